@@ -1,0 +1,15 @@
+"""Settings for every test, including the kernels that nbval starts."""
+
+import os
+
+os.environ["QCD_PROGRESS"] = "0"
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_configure(config):
+    if config.getoption("nbval", default=False):
+        # As in `qcd refresh`: this interpreter, inline figures, and the font cache built already.
+        import matplotlib.font_manager  # noqa: F401
+
+        config.option.nbval_current_env = not config.option.nbval_kernel_name
+        os.environ.pop("MPLBACKEND", None)

@@ -1,0 +1,42 @@
+"""`qcd refresh`: bring the outputs saved in the chapters up to date."""
+
+import argparse
+import sys
+
+from qcd.cli import options
+from qcd.publishing.extras import require
+
+
+def add_parser(subparsers: argparse._SubParsersAction) -> None:
+    parser = subparsers.add_parser(
+        "refresh",
+        help="rerun chapters in place, at their own defaults",
+        description="Rerun chapters at their own defaults, and save the outputs in notebooks/.",
+    )
+    parser.add_argument("chapters", nargs="*", metavar="CHAPTER", help="default: all")
+    options.add_jobs(parser)
+    options.add_book(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    require("book")
+    from qcd.publishing.notebooks import cells_with_stderr, save_notebook
+    from qcd.publishing.runner import ChapterRun, run_chapters
+    from qcd.publishing.sources import Book
+
+    book = Book.find(args.book)
+    if book.is_installed:
+        raise ValueError("refresh edits the book's sources: run it in a checkout, or give --book")
+    changed: list[str] = []
+
+    def save(chapter: ChapterRun) -> None:
+        if save_notebook(chapter.notebook, book.chapter(chapter.name)):
+            changed.append(chapter.name)
+
+    runs = run_chapters(args.chapters or None, book=book, jobs=args.jobs, on_done=save)
+    for chapter in runs:
+        print(f"{chapter.name}: {'updated' if chapter.name in changed else 'unchanged'}")
+        for number in cells_with_stderr(chapter.notebook):
+            print(f"warning: cell {number} of {chapter.name} wrote to stderr", file=sys.stderr)
+    return 0

@@ -1,0 +1,121 @@
+"""Running chapters side by side, with progress."""
+
+import logging
+import os
+import sys
+import time
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass
+from typing import Any
+
+from nbformat import NotebookNode
+from tqdm import tqdm
+
+from qcd.publishing.notebooks import read_notebook, unexecuted_cells
+from qcd.publishing.parameters import default_parameters, overrides_for
+from qcd.publishing.sources import Book
+
+MOST_JOBS = 8
+
+
+@dataclass(frozen=True)
+class ChapterRun:
+    """An executed chapter. `seconds` is None if these are the outputs saved in its source."""
+
+    name: str
+    notebook: NotebookNode
+    parameters: dict[str, Any]
+    seconds: float | None
+
+
+def saved_run(book: Book, name: str) -> ChapterRun:
+    """The default run that is saved in a chapter's source."""
+    path = book.chapter(name)
+    notebook = read_notebook(path)
+    if stale := unexecuted_cells(notebook):
+        raise ValueError(
+            f"cell {stale[0]} of {path.stem} has not been run: use `qcd refresh {path.stem}`"
+        )
+    return ChapterRun(path.stem, notebook, default_parameters(notebook, path.stem), None)
+
+
+def run_chapters(
+    chapters: Sequence[str] | None = None,
+    *,
+    profile: str = "default",
+    seed: int | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    book: Book | None = None,
+    jobs: int | None = None,
+    progress: bool = True,
+    on_done: Callable[[ChapterRun], object] | None = None,
+) -> list[ChapterRun]:
+    """Run chapters (by default all) in memory, and return them in the order asked for.
+
+    Every name and parameter is checked before anything runs. The first failure stops the other
+    chapters and raises a `ChapterError`. Progress goes to standard error.
+    """
+    from qcd.publishing.kernel import Execution
+
+    book = book or Book.find()
+    paths = book.chapters if chapters is None else [book.chapter(name) for name in chapters]
+    given = dict(parameters or {}) | ({} if seed is None else {"seed": seed})
+    executions, values = [], {}
+    for path in dict.fromkeys(paths):
+        notebook = read_notebook(path)
+        defaults = default_parameters(notebook, path.stem)
+        overrides = overrides_for(path.stem, defaults, profile, given)
+        executions.append(Execution(path.stem, notebook, overrides))
+        values[path.stem] = defaults | overrides
+
+    _prepare_this_process()
+    cells = sum(_code_cells(each.notebook) + bool(each.overrides) for each in executions)
+    bar = tqdm(total=cells, unit="cell", leave=False, disable=None if progress else True)
+
+    def run(execution: Execution) -> ChapterRun:
+        start = time.perf_counter()
+        notebook = execution.run(bar.update)
+        name = execution.chapter
+        return ChapterRun(name, notebook, values[name], time.perf_counter() - start)
+
+    with bar, ThreadPoolExecutor(jobs or _default_jobs()) as pool:
+        try:
+            futures = [pool.submit(run, execution) for execution in executions]
+            for count, future in enumerate(as_completed(futures), 1):
+                done = future.result()
+                if on_done:
+                    on_done(done)
+                if progress:
+                    line = f"[{count}/{len(futures)}] {done.name}  {done.seconds:.0f} s"
+                    bar.write(line, file=sys.stderr)
+        except BaseException as error:
+            places = [
+                f"chapter {each.chapter}, cell {max(each.cell_number, 1)}"
+                for each in executions
+                if each.is_running
+            ]
+            pool.shutdown(wait=False, cancel_futures=True)
+            for execution in executions:
+                execution.stop()
+            if isinstance(error, KeyboardInterrupt) and places:
+                raise KeyboardInterrupt(f"interrupted in {' and in '.join(places)}") from None
+            raise
+    return [future.result() for future in futures]
+
+
+def _prepare_this_process() -> None:
+    # On a new machine the first kernel to plot would print that it is building the font cache.
+    import matplotlib.font_manager  # noqa: F401
+
+    # papermill logs what ChapterError says better.
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+
+
+def _code_cells(notebook: NotebookNode) -> int:
+    return sum(cell.cell_type == "code" and bool(cell.source.strip()) for cell in notebook.cells)
+
+
+def _default_jobs() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MOST_JOBS)
