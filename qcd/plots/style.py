@@ -1,0 +1,215 @@
+"""One look for every figure, and the drawings that many chapters share.
+
+The colours are Okabe and Ito's, which stay distinct with the common kinds of colour blindness.
+Series also differ in marker or dash, so that colour is never the only cue.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from qcd.estimate import Estimate
+
+BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
+ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#1A1A1A", "#707070"
+COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, GREY)
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+DASHES = ("-", "--", "-.", ":")
+
+PROCEDURES: dict[str, dict[str, Any]] = {
+    "M-SR": {"color": BLUE, "marker": "o"},
+    "modified M-SR": {"color": VERMILION, "marker": "s"},
+    "mixture": {"color": GREEN, "marker": "^"},
+    "GLR-SR": {"color": PURPLE, "marker": "D"},
+    "windowed": {"color": ORANGE, "marker": "v"},
+    "one-sided test": {"color": SKY, "marker": "P"},
+    "one chart": {"color": GREY, "marker": "X"},
+    "optimum": {"color": BLACK, "marker": "*"},
+}
+
+ALPHA_LABEL = r"$|\log\alpha|$"
+DELAY_LABEL = "ADD (observations)"
+
+# A phone shrinks a figure to a little over half its width, so the type is large for the canvas.
+WIDTH = 6.0
+RC: dict[Any, Any] = {
+    "font.size": 12,
+    "axes.titlesize": 12,
+    "axes.titlelocation": "left",
+    "xtick.labelsize": 11,
+    "ytick.labelsize": 11,
+    "legend.fontsize": 11,
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#E8E8E8",
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "lines.linewidth": 1.7,
+    "lines.markersize": 5,
+    "errorbar.capsize": 2.5,
+    "figure.facecolor": "white",
+    "savefig.facecolor": "white",
+}
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, *, height: float | None = None, **subplots: Any
+) -> tuple[Figure, Any]:
+    """A figure in the book's style and its axes, as from ``pyplot.subplots``.
+
+    This sets matplotlib's defaults, so that whatever is drawn afterwards matches.
+    """
+    mpl.rcParams.update(RC)
+    fig = Figure(figsize=(WIDTH, height or 2.2 + 1.8 * rows), layout="constrained")
+    return fig, fig.subplots(rows, columns, **subplots)
+
+
+def series_style(label: str, position: int = 0) -> dict[str, Any]:
+    """The colour and marker of the procedure that ``label`` starts with, else of its position."""
+    for procedure, look in PROCEDURES.items():
+        if label.lower().removeprefix("the ").startswith(procedure.lower()):
+            return dict(look)
+    return {"color": COLOURS[position % len(COLOURS)], "marker": MARKERS[position % len(MARKERS)]}
+
+
+def legend(fig: Figure, columns: int = 2) -> None:
+    """One legend beneath the axes, where it hides no data whatever the parameters are."""
+    entries: dict[str, Any] = {}
+    for ax in fig.axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    fig.legends.clear()
+    if entries:
+        # Two long labels side by side would run off the canvas.
+        fitting = max(1, 68 // (max(len(_visible(label)) for label in entries) + 7))
+        fig.legend(
+            entries.values(),
+            entries.keys(),
+            loc="outside lower center",
+            ncols=min(columns, fitting),
+            columnspacing=1.2,
+        )
+
+
+def draw_estimates(ax: Axes, x: ArrayLike, estimate: Estimate, label: str, **look: Any) -> None:
+    """One series, with error bars of two standard errors each way."""
+    look = series_style(label, len(ax.containers)) | look
+    bars = 2 * np.asarray(estimate.se)
+    ax.errorbar(x, estimate.value, yerr=bars if bars.any() else None, label=label, **look)
+
+
+def plot_estimates(
+    x: ArrayLike,
+    series: Mapping[str, Estimate],
+    *,
+    xlabel: str,
+    ylabel: str,
+    references: Mapping[str, ArrayLike] | None = None,
+    logx: bool = False,
+    logy: bool = False,
+    ax: Axes | None = None,
+) -> Figure:
+    """Estimates against x, with reference curves or constants in black.
+
+    Series of the same procedure share its colour, and differ in dash and in the marker's fill.
+    """
+    ax = ax or new_figure()[1]
+    colours: list[str] = []
+    for position, (label, estimate) in enumerate(series.items()):
+        look = series_style(label, position)
+        if repeats := colours.count(look["color"]):
+            look |= {"linestyle": DASHES[repeats % len(DASHES)], "markerfacecolor": "white"}
+        colours.append(look["color"])
+        draw_estimates(ax, x, estimate, label, **look)
+    for position, (label, y) in enumerate((references or {}).items()):
+        dash = ("-.", ":", "--")[position % 3]
+        y = np.broadcast_to(y, np.shape(x))
+        ax.plot(x, y, color=BLACK, linestyle=dash, linewidth=1.2, label=label)
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    if logx:
+        ax.set_xscale("log")
+    if logy:
+        ax.set_yscale("log")
+    fig = ax.figure.figure
+    legend(fig)
+    return fig
+
+
+def plot_against_alpha(
+    alphas: ArrayLike,
+    series: Mapping[str, Estimate],
+    *,
+    ylabel: str = DELAY_LABEL,
+    references: Mapping[str, ArrayLike] | None = None,
+    logy: bool = False,
+    ax: Axes | None = None,
+) -> Figure:
+    """Estimates against |log alpha|, with alpha itself along the top."""
+    ax = ax or new_figure(height=4.5)[1]
+    x = -np.log(np.asarray(alphas, dtype=float))
+    fig = plot_estimates(
+        x, series, xlabel=ALPHA_LABEL, ylabel=ylabel, references=references, logy=logy, ax=ax
+    )
+    alpha_axis(ax)
+    return fig
+
+
+def alpha_axis(ax: Axes) -> None:
+    """Mark powers of ten of alpha along the top of axes whose x is |log alpha|."""
+    decade = np.log(10)
+    top = ax.secondary_xaxis("top", functions=(lambda x: x / decade, lambda k: k * decade))
+    top.xaxis.set_major_locator(mpl.ticker.MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    top.xaxis.set_major_formatter(lambda k, _: f"$10^{{{0 - k:g}}}$")
+    top.set_xlabel(r"$\alpha$")
+
+
+def mark_events(ax: Axes, *, change: Any = None, alarm: Any = None) -> None:
+    """Vertical lines at the change and at the alarm; None draws nothing."""
+    if change is not None:
+        ax.axvline(change, color=GREY, linestyle=":", linewidth=1.5, label="change")
+    if alarm is not None:
+        ax.axvline(alarm, color=BLACK, linewidth=1.0, label="alarm")
+
+
+def plot_run(
+    x: ArrayLike,
+    charts: Mapping[str, ArrayLike],
+    *,
+    threshold: float | None = None,
+    change: Any = None,
+    alarm: Any = None,
+    time: Sequence[Any] | np.ndarray | None = None,
+    xlabel: str = "time $n$",
+    data_label: str = "observation",
+    chart_label: str = "log statistic",
+) -> Figure:
+    """The observations above and the charts below, against time, which starts at 1 by default."""
+    data = np.asarray(x, dtype=float)
+    time = np.arange(1, len(data) + 1) if time is None else time
+    fig, (above, below) = new_figure(2, height=5.2, sharex=True, height_ratios=[2, 3])
+    above.plot(time, data, color=GREY, linewidth=0.9, marker=".", markersize=3)
+    above.set_ylabel(data_label)
+    for position, (label, values) in enumerate(charts.items()):
+        colour, dash = series_style(label, position)["color"], DASHES[position % len(DASHES)]
+        below.plot(time, values, color=colour, linestyle=dash, linewidth=1.5, label=label)
+    if threshold is not None:
+        below.axhline(threshold, color=BLACK, linestyle="--", linewidth=1.0, label="threshold")
+    below.set(xlabel=xlabel, ylabel=chart_label)
+    for ax in (below, above):
+        mark_events(ax, change=change, alarm=alarm)
+    fig.align_ylabels()
+    legend(fig, columns=3)
+    return fig
+
+
+def _visible(label: str) -> str:
+    """Roughly what a label prints, once each TeX command has become one symbol."""
+    return re.sub(r"[${}^_]", "", re.sub(r"\\[a-zA-Z]+", "x", label))
