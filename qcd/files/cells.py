@@ -1,0 +1,129 @@
+"""The text of the chosen columns, read by pandas a block of rows at a time."""
+
+import io
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from qcd.files.layout import Layout, quote
+
+MAX_CELLS = 60_000_000
+_BLOCK_CELLS = 200_000
+_TEXT = np.dtypes.StringDType()
+_SUMMARY = re.compile(
+    r"((grand |sub)?totale?s?|sum|summe|somme|suma|gesamt|mean|average|median|min|max|count):?",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Cells:
+    rows: np.ndarray  # of the file, counted from 1
+    columns: dict[int, np.ndarray]
+
+    def select(self, keep: np.ndarray | slice) -> "Cells":
+        return Cells(self.rows[keep], {i: cells[keep] for i, cells in self.columns.items()})
+
+
+def read_cells(
+    text: bytes, layout: Layout, chosen: list[int], skip_rows: Collection[int], notes: list[str]
+) -> Cells:
+    """Every row of data, without blank rows, `skip_rows` and the totals under the table."""
+    lines = text.count(b"\n") + (not text.endswith(b"\n")) - layout.lines_above
+    if lines * len(layout.names) > MAX_CELLS:
+        raise ValueError(
+            f"the table is over the limit of {MAX_CELLS:,} cells; save fewer rows or columns"
+        )
+    kept = sorted({0, *chosen})  # the first column is where a row of totals says so
+    blocks, rows_read = [], 0
+    for frame in _blocks(text, layout):
+        rows = np.arange(len(frame)) + layout.rows_above + rows_read + 1
+        rows_read += len(frame)
+        blocks.append(_clean(frame, rows, len(layout.names), kept, skip_rows))
+    if not any(len(block.rows) for block in blocks):
+        raise ValueError("there are no rows of data under the header")
+    cells = Cells(
+        np.concatenate([block.rows for block in blocks]),
+        {i: np.concatenate([block.columns.pop(i) for block in blocks]) for i in kept},
+    )
+    if rows_read < lines:
+        notes.append(
+            f"{lines - rows_read:,} line break(s) stand inside quoted cells. If a quotation mark "
+            "is stray, the rows after it were taken for part of its cell."
+        )
+    if len(layout.names) == 1:
+        _note_gaps(cells.rows, skip_rows, notes)
+    return _without_summary(cells, notes)
+
+
+def _blocks(text: bytes, layout: Layout) -> Iterator[pd.DataFrame]:
+    stream = io.BytesIO(text)
+    for _ in range(layout.lines_above):
+        stream.readline()
+    # With a spare column, a row that has too many cells shows up instead of being cut short.
+    width = max([len(layout.names), *map(len, layout.sample)]) + 1
+    # pandas takes the width from the first row it sees, so that row is ours.
+    first = layout.separator.join(map(str, range(width))).encode() + b"\n"
+    try:
+        yield from pd.read_csv(
+            io.BytesIO(first + stream.read()),
+            sep=r"\s+" if layout.separator == " " else layout.separator,
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            low_memory=False,
+            chunksize=max(_BLOCK_CELLS // width, 100),
+        )
+    except pd.errors.ParserError as error:
+        if long := re.search(r"fields in line (\d+)", str(error)):
+            row = int(long[1]) - 1 + layout.rows_above
+            raise ValueError(_too_many_cells(row, len(layout.names))) from None
+        if unclosed := re.search(r"EOF inside string starting at row (\d+)", str(error)):
+            row = int(unclosed[1]) + layout.rows_above
+            raise ValueError(f"row {row}: a quotation mark is never closed") from None
+        raise ValueError(f"this is not a table: {' '.join(str(error).split())}") from None
+
+
+def _too_many_cells(row: int, width: int) -> str:
+    return (
+        f"row {row}, column {width + 1}: the row has more cells than the {width} of the header; "
+        "is there a separator inside a value?"
+    )
+
+
+def _clean(
+    frame: pd.DataFrame, rows: np.ndarray, width: int, kept: list[int], skip_rows: Collection[int]
+) -> Cells:
+    cells = np.strings.strip(frame.to_numpy().astype(_TEXT))
+    filled = cells != ""
+    code_fence = np.strings.startswith(cells[:, 0], "```")
+    keep = filled.any(axis=1) & ~code_fence & ~np.isin(rows, list(skip_rows))
+    if (long := keep & filled[:, width:].any(axis=1)).any():
+        raise ValueError(_too_many_cells(rows[long.argmax()], width))
+    return Cells(rows[keep], {i: cells[:, i][keep] for i in kept})
+
+
+def _note_gaps(rows: np.ndarray, skip_rows: Collection[int], notes: list[str]) -> None:
+    gaps = np.setdiff1d(rows[:-1][np.diff(rows) > 1] + 1, list(skip_rows))
+    if len(gaps):
+        notes.append(
+            f"Blank rows were skipped, the first being row {gaps[0]}. In a file of one column they "
+            "may stand for missing values."
+        )
+
+
+def _without_summary(cells: Cells, notes: list[str]) -> Cells:
+    end = len(cells.rows)
+    while end > max(len(cells.rows) - 6, 1):
+        last = [column[end - 1] for column in cells.columns.values()]
+        word = next((cell for cell in last if _SUMMARY.fullmatch(cell)), None)
+        # A column that has this word from its first row on is a column of categories.
+        if word is None or any(_SUMMARY.fullmatch(column[0]) for column in cells.columns.values()):
+            break
+        end -= 1
+        notes.append(f"Row {cells.rows[end]}, {quote(word)}, sums up the table and was left out.")
+    return cells.select(slice(end))

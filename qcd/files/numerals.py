@@ -1,0 +1,80 @@
+"""Numbers as people write them: 1234.5, 1,234.5, 1234,5, 1.234,5 and 1 234,5."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+
+_MISSING = {"", "-", "--", "\u2013", "\u2014", ".", "..", "?", "na", "n/a", "#n/a", "<na>"}
+_MISSING |= {"nan", "-nan", "null", "none"}
+_OTHER_MARK = {".": ",", ",": "."}
+_PATTERNS = {
+    decimal: re.compile(
+        rf"[+-]?(?=[{decimal}]?\d)"
+        rf"(?:\d*|[1-9]\d{{0,2}}(?P<group>[{other} '\u2019])\d{{3}}(?:(?P=group)\d{{3}})*)"
+        rf"(?:[{decimal}]\d*)?(?:[eE][+-]?\d+)?"
+    )
+    for decimal, other in _OTHER_MARK.items()
+}
+_BLOCK = 1 << 14
+
+
+def is_missing(cell: str) -> bool:
+    return cell.casefold() in _MISSING
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number with either decimal mark."""
+    return any(not math.isnan(to_number(cell, decimal)) for decimal in _PATTERNS)
+
+
+def to_number(cell: str, decimal: str) -> float:
+    """The value of one cell, or NaN if it is not a number with this decimal mark."""
+    if not cell.isascii():
+        # Spaces and the minus sign only: full normalisation would turn 10² into 102.
+        cell = "".join(" " if unicodedata.category(c) == "Zs" else c for c in cell)
+        cell = cell.replace("\u2212", "-")
+    match = _PATTERNS[decimal].fullmatch(cell)
+    if match is None:
+        return math.nan
+    if match["group"]:
+        cell = cell.replace(match["group"], "")
+    return float(cell.replace(",", "."))
+
+
+def to_numbers(cells: np.ndarray, decimal: str) -> np.ndarray:
+    """`to_number` for a column of text; what is not a finite number comes out as NaN or inf."""
+    values = np.empty(len(cells))
+    for start in range(0, len(cells), _BLOCK):
+        block = cells[start : start + _BLOCK]
+        try:
+            values[start : start + _BLOCK] = _plain_numbers(block, decimal)
+        except ValueError:
+            values[start : start + _BLOCK] = [to_number(cell, decimal) for cell in block]
+    return values
+
+
+def _plain_numbers(cells: np.ndarray, decimal: str) -> np.ndarray:
+    # Python would read 2020_01 as 202001.
+    if contains(cells, _OTHER_MARK[decimal]).any() or contains(cells, "_").any():
+        raise ValueError("not plain numbers")
+    return (cells if decimal == "." else np.strings.replace(cells, ",", ".")).astype(float)
+
+
+def contains(cells: np.ndarray, text: str) -> np.ndarray:
+    return np.strings.find(cells, text) >= 0
+
+
+def has_mark(cells: np.ndarray) -> np.ndarray:
+    return contains(cells, ".") | contains(cells, ",")
+
+
+def proven_decimal(cells: Iterable[str]) -> str | None:
+    """The decimal mark of the first cell that can be read in one way only, such as 12,5."""
+    for cell in cells:
+        marks = [decimal for decimal in _PATTERNS if not math.isnan(to_number(cell, decimal))]
+        if len(marks) == 1:
+            return marks[0]
+    return None
