@@ -1,0 +1,66 @@
+"""A measured value with its standard error."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A value and its standard error: two floats, or two arrays with one entry per threshold.
+
+    ``se`` is 0 for an exact value. ``runs`` is the number of simulated paths, if any.
+
+    >>> print(Estimate(16.598, 0.024))
+    16.598 ± 0.024
+    >>> print(Estimate(3.9151e-9, 4.9e-12))
+    (3.9151 ± 0.0049)e-09
+    """
+
+    value: Any
+    se: Any
+    runs: int | None = None
+
+    def __getitem__(self, which: Any) -> "Estimate":
+        value, se = np.asarray(self.value)[which], np.asarray(self.se)[which]
+        if np.ndim(value) == 0:
+            return Estimate(float(value), float(se), self.runs)
+        return Estimate(value, se, self.runs)
+
+    def __iter__(self) -> Iterator["Estimate"]:
+        return (self[i] for i in range(len(self.value)))
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Estimate)
+            and np.array_equal(self.value, other.value)
+            and np.array_equal(self.se, other.se)
+        )
+
+    def __mul__(self, factor: Any) -> "Estimate":
+        """Scale by a known constant."""
+        return Estimate(self.value * factor, self.se * np.abs(factor), self.runs)
+
+    def __truediv__(self, divisor: Any) -> "Estimate":
+        """Divide by a known constant, as in PFA / alpha."""
+        return self * (1 / np.asarray(divisor, dtype=float))
+
+    def __str__(self) -> str:
+        if np.ndim(self.value):
+            return f"[{', '.join(map(str, self))}]"
+        if not (0 < self.se < math.inf and math.isfinite(self.value)):
+            return f"{self.value:.6g}"
+        exponent = math.floor(math.log10(max(abs(self.value), self.se)))
+        if -3 <= exponent <= 5:
+            return _rounded(self.value, self.se)
+        unit = 10.0**exponent
+        return f"({_rounded(self.value / unit, self.se / unit)})e{exponent:+03d}"
+
+
+def _rounded(value: float, se: float) -> str:
+    """Both to the second significant digit of the standard error."""
+    decimals = min(max(0, 1 - math.floor(math.log10(se))), 12)
+    return f"{value:.{decimals}f} ± {se:.{decimals}f}"

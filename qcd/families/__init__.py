@@ -1,0 +1,18 @@
+"""Families: a known pre-change law g, and post-change laws f indexed by one parameter."""
+
+from qcd.families.base import ExponentialFamily, Family
+from qcd.families.counts import Bernoulli, Poisson
+from qcd.families.gaussian import GaussianMean, GaussianScale
+from qcd.families.scipy_family import ScipyFamily
+from qcd.families.waiting_times import Exponential
+
+__all__ = [
+    "Bernoulli",
+    "Exponential",
+    "ExponentialFamily",
+    "Family",
+    "GaussianMean",
+    "GaussianScale",
+    "Poisson",
+    "ScipyFamily",
+]

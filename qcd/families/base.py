@@ -1,0 +1,110 @@
+"""What every family provides, and the part that the built-in ones share."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qcd import validation
+from qcd.validation import Floats
+
+
+class Family(ABC):
+    """A pre-change law g and the post-change laws f_lambda.
+
+    Wherever a parameter may be ``None``, that stands for g.
+    """
+
+    support: ClassVar[str] = "a finite number"
+
+    def log_likelihood_ratio(self, x: ArrayLike, parameter: ArrayLike) -> Any:
+        """log f_lambda(x) - log g(x), broadcast over both arguments; -inf for a ratio of zero."""
+        values = validation.finite_array(x, "x")
+        parameters = self.check_parameter(parameter)
+        validation.require(self._supports(values, parameters), values, "x", self.support)
+        return self._log_ratio(values, parameters)[()]
+
+    def sample(
+        self,
+        size: int | tuple[int, ...],
+        parameter: ArrayLike | None = None,
+        *,
+        seed: int | np.random.Generator,
+    ) -> Floats:
+        """Independent draws from f_lambda, or from g."""
+        shape = tuple(validation.whole_number(n, "size") for n in np.atleast_1d(size).tolist())
+        return self._draw(validation.generator(seed), shape, self._checked(parameter, "parameter"))
+
+    def divergence(self, a: ArrayLike | None, b: ArrayLike | None = None) -> Any:
+        """The Kullback-Leibler divergence D(f_a, f_b) = E_a log(f_a / f_b), broadcast.
+
+        ``divergence(a)`` is D(f_a, g), and ``divergence(None, b)`` is D(g, f_b).
+        """
+        result = self._divergence(self._checked(a, "a"), self._checked(b, "b"))
+        return float(result) if np.ndim(result) == 0 else result
+
+    def check_parameter(self, values: ArrayLike, name: str = "parameter") -> Floats:
+        """The values as floats, or a ValueError if one is no parameter of this family."""
+        return validation.finite_array(values, name)
+
+    @abstractmethod
+    def distribution(self, parameter: float | None = None) -> Any:
+        """f_lambda, or g, as a frozen scipy distribution."""
+
+    def _checked(self, parameter: ArrayLike | None, name: str) -> Floats | None:
+        return None if parameter is None else self.check_parameter(parameter, name)
+
+    def _supports(self, x: Any, parameters: Any) -> Any:
+        """Where x is possible under g or one of the given laws. Takes a float or an array."""
+        return abs(x) < np.inf
+
+    @abstractmethod
+    def _log_ratio(self, x: Floats, parameter: Any) -> Floats: ...
+
+    @abstractmethod
+    def _draw(self, rng: np.random.Generator, shape: tuple[int, ...], parameter: Any) -> Floats: ...
+
+    @abstractmethod
+    def _divergence(self, a: Any, b: Any) -> Any: ...
+
+
+class ExponentialFamily(Family):
+    """A family whose log-likelihood ratio is slope(lambda) T(x) + intercept(lambda).
+
+    Subclasses are frozen dataclasses whose formulas broadcast over their fields, so that
+    thousands of sources of one kind can be treated as one.
+    """
+
+    parameter_range: ClassVar[tuple[float, float]] = (0.0, np.inf)
+    _range_is_closed: ClassVar[bool] = False
+
+    @property
+    @abstractmethod
+    def pre_change_parameter(self) -> float:
+        """The lambda at which f_lambda = g."""
+
+    @abstractmethod
+    def coefficients(self, parameter: Any) -> tuple[Any, Any]:
+        """The slope and intercept; not finite where f_lambda rules out some x."""
+
+    def sufficient_statistic(self, x: Any) -> Any:
+        """T(x), for a float or an array."""
+        return x
+
+    def check_parameter(self, values: ArrayLike, name: str = "parameter") -> Floats:
+        array = super().check_parameter(values, name)
+        low, high = self.parameter_range
+        if self._range_is_closed:
+            inside, rule = (array >= low) & (array <= high), f"in [{low:g}, {high:g}]"
+        else:
+            inside, rule = (array > low) & (array < high), f"in ({low:g}, {high:g})"
+        validation.require(inside, array, name, f"{rule} for {type(self).__name__}")
+        return array
+
+    def _or_pre_change(self, parameter: Any) -> Any:
+        return self.pre_change_parameter if parameter is None else parameter
+
+    def _log_ratio(self, x: Floats, parameter: Any) -> Floats:
+        slope, intercept = self.coefficients(parameter)
+        return np.asarray(slope * self.sufficient_statistic(x) + intercept)

@@ -1,0 +1,85 @@
+"""Counts and yes-or-no outcomes. At the ends of their ranges a likelihood ratio can be zero."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from qcd import validation
+from qcd.families.base import ExponentialFamily
+from qcd.validation import Floats
+
+
+@dataclass(frozen=True)
+class Poisson(ExponentialFamily):
+    """Poisson counts with mean ``rate`` change to mean lambda >= 0."""
+
+    rate: float = 1.0
+
+    support = "a whole number of at least 0"
+    _range_is_closed = True
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rate", validation.positive(self.rate, "rate"))
+
+    @property
+    def pre_change_parameter(self) -> float:
+        return self.rate
+
+    def coefficients(self, parameter: Any) -> tuple[Any, Any]:
+        return special.xlogy(1, parameter / self.rate), self.rate - parameter
+
+    def distribution(self, parameter: float | None = None) -> Any:
+        return stats.poisson(self._or_pre_change(parameter))
+
+    def _supports(self, x: Any, parameters: Any) -> Any:
+        return (x >= 0) & (x % 1 == 0)
+
+    def _log_ratio(self, x: Floats, parameter: Any) -> Floats:
+        return np.asarray(special.xlogy(x, parameter / self.rate) + self.rate - parameter)
+
+    def _draw(self, rng: np.random.Generator, shape: tuple[int, ...], parameter: Any) -> Floats:
+        return rng.poisson(self._or_pre_change(parameter), shape).astype(float)
+
+    def _divergence(self, a: Any, b: Any) -> Any:
+        return special.kl_div(self._or_pre_change(a), self._or_pre_change(b))
+
+
+@dataclass(frozen=True)
+class Bernoulli(ExponentialFamily):
+    """Outcomes that are 1 with probability ``p`` change to probability lambda in [0, 1]."""
+
+    p: float = 0.5
+
+    support = "0 or 1"
+    parameter_range = (0.0, 1.0)
+    _range_is_closed = True
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "p", validation.probability(self.p, "p"))
+
+    @property
+    def pre_change_parameter(self) -> float:
+        return self.p
+
+    def coefficients(self, parameter: Any) -> tuple[Any, Any]:
+        slope = special.logit(parameter) - special.logit(self.p)
+        return slope, special.xlogy(1, (1 - parameter) / (1 - self.p))
+
+    def distribution(self, parameter: float | None = None) -> Any:
+        return stats.bernoulli(self._or_pre_change(parameter))
+
+    def _supports(self, x: Any, parameters: Any) -> Any:
+        return (x == 0) | (x == 1)
+
+    def _log_ratio(self, x: Floats, parameter: Any) -> Floats:
+        ratio = np.where(x == 1, parameter / self.p, (1 - parameter) / (1 - self.p))
+        return np.asarray(special.xlogy(1, ratio))
+
+    def _draw(self, rng: np.random.Generator, shape: tuple[int, ...], parameter: Any) -> Floats:
+        return (rng.random(shape) < self._or_pre_change(parameter)).astype(float)
+
+    def _divergence(self, a: Any, b: Any) -> Any:
+        a, b = self._or_pre_change(a), self._or_pre_change(b)
+        return special.rel_entr(a, b) + special.rel_entr(1 - a, 1 - b)

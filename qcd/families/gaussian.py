@@ -1,0 +1,89 @@
+"""Gaussian observations whose mean or standard deviation changes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import stats
+
+from qcd import validation
+from qcd.families.base import ExponentialFamily
+from qcd.kernels.sampling import fill_normal
+from qcd.validation import Floats
+
+
+def _normal(rng: np.random.Generator, shape: tuple[int, ...], mean: Any, sd: Any) -> Floats:
+    draws = np.empty(shape)
+    if np.size(mean) == np.size(sd) == 1:
+        fill_normal(rng, np.asarray(mean).item(), np.asarray(sd).item(), draws.reshape(-1))
+    else:
+        fill_normal(rng, 0.0, 1.0, draws.reshape(-1))
+        draws *= sd
+        draws += mean
+    return draws
+
+
+@dataclass(frozen=True)
+class _Gaussian(ExponentialFamily):
+    mean: float = 0.0
+    sd: float = 1.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "mean", validation.finite(self.mean, "mean"))
+        object.__setattr__(self, "sd", validation.positive(self.sd, "sd"))
+
+
+class GaussianMean(_Gaussian):
+    """N(mean, sd^2) changes to N(lambda, sd^2).
+
+    >>> GaussianMean(mean=0.0, sd=1.0).divergence(2.0)
+    2.0
+    """
+
+    parameter_range = (-np.inf, np.inf)
+
+    @property
+    def pre_change_parameter(self) -> float:
+        return self.mean
+
+    def coefficients(self, parameter: Any) -> tuple[Any, Any]:
+        shift = (parameter - self.mean) / self.sd
+        return shift, -(shift**2) / 2
+
+    def sufficient_statistic(self, x: Any) -> Any:
+        return (x - self.mean) / self.sd
+
+    def distribution(self, parameter: float | None = None) -> Any:
+        return stats.norm(self._or_pre_change(parameter), self.sd)
+
+    def _draw(self, rng: np.random.Generator, shape: tuple[int, ...], parameter: Any) -> Floats:
+        return _normal(rng, shape, self._or_pre_change(parameter), self.sd)
+
+    def _divergence(self, a: Any, b: Any) -> Any:
+        return ((self._or_pre_change(a) - self._or_pre_change(b)) / self.sd) ** 2 / 2
+
+
+class GaussianScale(_Gaussian):
+    """N(mean, sd^2) changes to N(mean, lambda^2): the parameter is a standard deviation."""
+
+    @property
+    def pre_change_parameter(self) -> float:
+        return self.sd
+
+    def coefficients(self, parameter: Any) -> tuple[Any, Any]:
+        ratio = parameter / self.sd
+        return (1 - ratio**-2) / 2, -np.log(ratio)
+
+    def sufficient_statistic(self, x: Any) -> Any:
+        score = (x - self.mean) / self.sd
+        return score * score
+
+    def distribution(self, parameter: float | None = None) -> Any:
+        return stats.norm(self.mean, self._or_pre_change(parameter))
+
+    def _draw(self, rng: np.random.Generator, shape: tuple[int, ...], parameter: Any) -> Floats:
+        return _normal(rng, shape, self.mean, self._or_pre_change(parameter))
+
+    def _divergence(self, a: Any, b: Any) -> Any:
+        ratio = self._or_pre_change(a) / self._or_pre_change(b)
+        return (ratio**2 - 1) / 2 - np.log(ratio)
