@@ -29,7 +29,6 @@ Columns = pd.DataFrame | Mapping[str, Any]
 
 MARKS = {"passed": "✓", "failed": "✗", "inconclusive": "?"}
 MAX_ROWS_SHOWN = 24
-DOTS_PER_INCH = 150
 SCREEN_PIXELS_PER_INCH = 105
 
 
@@ -72,6 +71,8 @@ def figure(fig: Figure, name: str, data: Columns, *, caption: str, alt: str) -> 
 
     ``name`` is unique in the book and names the CSV file. The headers of ``data`` are plain text.
     """
+    from qcd.plots.style import save_png
+
     if not re.fullmatch(r"[a-z0-9]+([-_][a-z0-9]+)*", name):
         raise ValueError(f"name must be lower-case words joined by hyphens, got {name!r}")
     frame = _as_frame(data)
@@ -80,7 +81,7 @@ def figure(fig: Figure, name: str, data: Columns, *, caption: str, alt: str) -> 
     caption, alt = " ".join(caption.split()), " ".join(alt.split())
 
     png = io.BytesIO()
-    fig.savefig(png, format="png", dpi=DOTS_PER_INCH, metadata={"Software": None})
+    save_png(fig, png)
     if fig.canvas.manager is not None:
         # A figure made through pyplot would be shown a second time when the cell ends.
         from matplotlib import pyplot

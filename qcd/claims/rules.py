@@ -161,7 +161,7 @@ def _judge(
     with np.errstate(invalid="ignore", divide="ignore"):
         outside = np.fmax(low - value, value - high)
         # Rounded, so that ties between elements are broken alike on every machine.
-        closeness = np.nan_to_num(np.where(se > 0, outside / se, outside)).astype(np.float32)
+        closeness = np.where(se > 0, outside / se, outside).clip(-1e30, 1e30).round(6)
     failed = np.isnan(value) | (trusted & (outside > reach))
     passed = trusted & ((outside <= -reach) | (reach <= resolution))
 

@@ -6,11 +6,13 @@ Series also differ in marker or dash, so that colour is never the only cue.
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from pathlib import Path
+from typing import Any, BinaryIO
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
@@ -72,6 +74,11 @@ def new_figure(
     return fig, fig.subplots(rows, columns, **subplots)
 
 
+def save_png(fig: Figure, target: Path | BinaryIO) -> None:
+    """Write a figure without the version of matplotlib, so that equal pictures are equal files."""
+    fig.savefig(target, format="png", dpi=150, metadata={"Software": None})
+
+
 def series_style(label: str, position: int = 0) -> dict[str, Any]:
     """The colour and marker of the procedure that ``label`` starts with, else of its position."""
     for procedure, look in PROCEDURES.items():
@@ -85,7 +92,9 @@ def legend(fig: Figure, columns: int = 2) -> None:
     entries: dict[str, Any] = {}
     for ax in fig.axes:
         handles, labels = ax.get_legend_handles_labels()
-        entries.update(zip(labels, handles, strict=True))
+        pairs = zip(labels, handles, strict=True)
+        # matplotlib lists estimates with error bars last, after the lines they are compared with.
+        entries.update(sorted(pairs, key=lambda pair: not isinstance(pair[1], ErrorbarContainer)))
     fig.legends.clear()
     if entries:
         # Two long labels side by side would run off the canvas.
@@ -168,6 +177,7 @@ def alpha_axis(ax: Axes) -> None:
     top = ax.secondary_xaxis("top", functions=(lambda x: x / decade, lambda k: k * decade))
     top.xaxis.set_major_locator(mpl.ticker.MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     top.xaxis.set_major_formatter(lambda k, _: f"$10^{{{0 - k:g}}}$")
+    top.set_zorder(3)
     top.set_xlabel(r"$\alpha$")
 
 
