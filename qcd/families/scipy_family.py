@@ -28,7 +28,7 @@ class ScipyFamily(Family):
     >>> from scipy import stats
     >>> family = ScipyFamily(pre=stats.t(5), post=lambda loc: stats.t(5, loc))
     >>> round(family.divergence(1.0), 3)
-    0.361
+    0.358
     """
 
     pre: Any

@@ -1,0 +1,31 @@
+"""The stopping rules of the paper, and the mixture."""
+
+from qcd.detectors.base import Detector
+from qcd.detectors.charts import (
+    MSR,
+    ChartDetector,
+    MixtureSR,
+    ModifiedMSR,
+    OneSidedTest,
+    ShiryaevSR,
+)
+from qcd.detectors.glr import GLRSR
+from qcd.detectors.monitor import Detection, Monitor
+from qcd.detectors.window_streams import Table
+from qcd.detectors.windowed import WindowedMSR, WindowMonitor
+
+__all__ = [
+    "GLRSR",
+    "MSR",
+    "ChartDetector",
+    "Detection",
+    "Detector",
+    "MixtureSR",
+    "ModifiedMSR",
+    "Monitor",
+    "OneSidedTest",
+    "ShiryaevSR",
+    "Table",
+    "WindowMonitor",
+    "WindowedMSR",
+]

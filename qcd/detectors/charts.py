@@ -1,0 +1,153 @@
+"""The procedures that run one recursion per chart."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from qcd import validation
+from qcd.detectors.base import Detector
+from qcd.detectors.chart_stream import ChartStream
+from qcd.detectors.sources import Sources
+from qcd.families import Family
+from qcd.kernels import charts as kernel
+from qcd.kernels import linear_charts
+from qcd.validation import Floats, Integers
+
+_FORMS = {"sum": kernel.SUM, "mean": kernel.MEAN, "max": kernel.MAX, "first": kernel.FIRST}
+
+
+@dataclass(frozen=True)
+class ChartDetector(Detector):
+    """A bank of charts, one for each candidate post-change parameter.
+
+    Parameters
+    ----------
+    family
+        The pre-change law and which parameter changes, or a list with one family per source.
+    grid
+        The candidate parameters, or a list with one grid per source. Several sources get a
+        chart for every combination, in the order of ``itertools.product(*grid)``.
+    rho
+        The parameter of the geometric prior on the change time.
+    alpha
+        Sets the paper's threshold, which guarantees PFA <= alpha.
+    log_threshold
+        Sets log B instead: one number, or one per chart.
+    """
+
+    family: Any
+    grid: Any
+    rho: float
+    alpha: float | None = None
+    log_threshold: Any = None
+
+    form: ClassVar[str]
+    _allows_chart_thresholds = True
+
+    def __post_init__(self) -> None:
+        sources = Sources(self.family, self.grid)
+        sources.product_size()
+        self._describe(sources)
+        if sources.is_single:
+            self._set(grid=sources.grids[0])
+        else:
+            self._set(family=sources.families, grid=sources.grids)
+
+    @property
+    def _stops_at_equality(self) -> bool:
+        return self.form == "first" or self._sources.count > 1
+
+    @property
+    def _width(self) -> int:
+        has_one_feature = self._sources.count == 1 and self._sources.is_linear
+        return 1 if has_one_feature else self._sources.product_size()
+
+    @property
+    def _affordable_steps(self) -> int:
+        return min(5_000_000, 20_000_000 // self._width, 10**8 // self._sources.product_size())
+
+    def _stream(self) -> ChartStream:
+        offsets = np.subtract(self.log_threshold, np.min(self.log_threshold))
+        return ChartStream(self._sources, self._prior_rate, _FORMS[self.form], offsets)
+
+    def _fits_linear_kernel(self, levels: Floats) -> bool:
+        highest = np.abs(levels).max() + np.ptp(self.log_threshold)
+        return self.form != "first" and highest < linear_charts.HIGHEST_LOG_THRESHOLD
+
+    def _first_crossings(self, x: Floats, bounds: Integers, levels: Floats) -> Integers:
+        if not self._fits_linear_kernel(levels):
+            return super()._first_crossings(x, bounds, levels)
+        return self._crossings_and_odds(x, bounds, levels)[0]
+
+    def _crossings_and_odds(
+        self, x: Floats, bounds: Integers, levels: Floats
+    ) -> tuple[Integers, Floats]:
+        if not self._fits_linear_kernel(levels):
+            return super()._crossings_and_odds(x, bounds, levels)
+        stream = self._stream()
+        line = [stream.charts[name].copy() for name in ("slope", "intercept", "weight")]
+        return linear_charts.first_crossings(stream.features(x), bounds, *line, stream.form, levels)
+
+
+class MSR(ChartDetector):
+    """The M-SR procedure: stop when some chart has R_n > B.
+
+    ``R_n = (1 + R_{n-1}) f_i(X_n) / ((1 - rho) g(X_n))``, with ``R_0 = 0``.
+
+    >>> import qcd
+    >>> detector = qcd.MSR(qcd.GaussianMean(), grid=[1, 2, 3], rho=0.01, alpha=0.01)
+    >>> result = detector.detect([0, 0, 0, 3, 3, 3, 3])
+    >>> result.stopping_time, result.change_time, result.parameter
+    (6, 4, 3.0)
+    """
+
+    form = "sum"
+
+
+class ModifiedMSR(ChartDetector):
+    """The modified M-SR procedure: stop when some chart has C_n > B.
+
+    ``C_n = max(1, C_{n-1}) f_i(X_n) / ((1 - rho) g(X_n))``, with ``C_0 = 0``.
+    """
+
+    form = "max"
+
+
+class MixtureSR(ChartDetector):
+    """Stop when the mean of the charts' R_n exceeds B. This is not in the paper.
+
+    ``alpha`` sets B = 1 / (rho alpha), which keeps PFA <= alpha and stops no later than M-SR.
+    """
+
+    form = "mean"
+    _allows_chart_thresholds = False
+
+    def paper_log_threshold(self, alpha: float) -> float:
+        """log B = log(1 / (rho alpha)), which guarantees PFA <= alpha."""
+        return -math.log(self.rho) - math.log(validation.probability(alpha, "alpha"))
+
+
+class OneSidedTest(ChartDetector):
+    """The test S of the paper's proofs: stop when some chart has S_{1:n} >= log B.
+
+    ``S_{1:n} = n |log(1 - rho)| + sum_{q=1..n} log(f_i(X_q) / g(X_q))``. It never restarts.
+    """
+
+    form = "first"
+
+
+class ShiryaevSR(MSR):
+    """The classical procedure for a known post-change ``parameter``: M-SR with one chart."""
+
+    def __init__(
+        self,
+        family: Family,
+        parameter: float,
+        rho: float,
+        alpha: float | None = None,
+        log_threshold: float | None = None,
+    ) -> None:
+        grid = [validation.finite(parameter, "parameter")]
+        super().__init__(family, grid, rho, alpha, log_threshold)

@@ -1,0 +1,119 @@
+"""Results, and watching a stream one observation at a time."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from qcd.detectors import observations
+from qcd.detectors.stream import Parameter, Stream
+from qcd.validation import Floats
+
+if TYPE_CHECKING:
+    from qcd.detectors.base import Detector
+
+_NUMBERS = (float, int, np.integer)
+
+
+@dataclass(frozen=True)
+class Detection:
+    """What a detector found. Without an alarm, every field is None.
+
+    Attributes
+    ----------
+    stopping_time
+        The paper's tau, counted from 1.
+    index
+        The same observation as a 0-based position, or its pandas label.
+    change_time
+        The likeliest first post-change observation, counted from 1.
+    change_index
+        The same observation as a 0-based position, or its pandas label.
+    parameter
+        The likeliest post-change parameter; a tuple for a list of sources. With ``change_time``
+        it maximises the posterior, for equal prior weights on the charts.
+    log_statistic
+        The log statistic at the alarm.
+    """
+
+    stopping_time: int | None = None
+    index: Any = None
+    change_time: int | None = None
+    change_index: Any = None
+    parameter: Parameter | None = None
+    log_statistic: float | None = None
+
+    @property
+    def alarm(self) -> bool:
+        """Whether the detector stopped."""
+        return self.stopping_time is not None
+
+
+def detection_at(stream: Stream, x: Any = None) -> Detection:
+    """The result of an alarm at the stream's latest observation, with the labels of x."""
+    change_time, parameter = stream.likeliest()
+    return Detection(
+        stopping_time=stream.seen,
+        index=observations.label(x, stream.seen - 1),
+        change_time=change_time,
+        change_index=observations.label(x, change_time - 1),
+        parameter=parameter,
+        log_statistic=stream.log_statistic(),
+    )
+
+
+class Monitor:
+    """The state of one stream, from ``detector.monitor()``. It can be copied and pickled.
+
+    After the alarm the statistics keep moving, and ``result`` keeps what was found at the alarm.
+    """
+
+    def __init__(self, detector: "Detector") -> None:
+        self.detector = detector
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget all observations and the alarm."""
+        self._stream = self.detector._stream()
+        self._shortcut = self._stream.shortcut()
+        self._level = float(self.detector._levels()[0])
+        self._alarm = False
+        self._result = Detection()
+
+    def update(self, x: Any) -> bool:
+        """Take one observation, with a value per source. True from the alarm on.
+
+        A bad observation raises a ValueError and leaves the monitor as it was.
+        """
+        margin = None
+        if self._shortcut is not None and isinstance(x, _NUMBERS):
+            margin = self._shortcut(float(x))
+        if margin is None:
+            try:
+                row = observations.checked_row(x, self.detector._sources)
+            except ValueError as error:
+                raise ValueError(f"at time {self.time + 1}, {error}") from None
+            margin = self._stream.advance(row)[0]
+        if margin > self._level and not self._alarm:
+            self._alarm, self._result = True, detection_at(self._stream)
+        return self._alarm
+
+    @property
+    def time(self) -> int:
+        """The number of observations taken: the paper's n."""
+        return self._stream.seen
+
+    @property
+    def result(self) -> Detection:
+        """What ``detector.detect`` gives for the observations so far."""
+        return self._result
+
+    @property
+    def log_statistic(self) -> float:
+        """The log statistic now."""
+        return self._stream.log_statistic()
+
+    @property
+    def chart_statistics(self) -> Floats:
+        """The log statistic of each chart now."""
+        return self._stream.chart_statistics()

@@ -1,0 +1,48 @@
+"""The state of one procedure on one sequence of observations."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from qcd.validation import Floats
+
+Parameter = float | tuple[float, ...]
+
+
+class Stream(ABC):
+    """Whole arrays, monitors and simulations all advance one of these.
+
+    Its margin is what is compared with the lowest log threshold: the log statistic, unless the
+    charts have thresholds of their own.
+    """
+
+    seen: int = 0
+
+    @abstractmethod
+    def advance(self, x: Floats, level: float = np.inf) -> Floats:
+        """Take checked rows until a margin exceeds ``level``, and return their margins."""
+
+    @abstractmethod
+    def log_statistic(self) -> float:
+        """The log statistic now."""
+
+    @abstractmethod
+    def chart_statistics(self) -> Floats:
+        """The log statistic of each chart now."""
+
+    @abstractmethod
+    def likeliest(self) -> tuple[int, Parameter]:
+        """The change time and parameter that explain the observations so far best."""
+
+    def advance_each(self, x: Floats) -> Floats:
+        """Take all rows, and return every chart's log statistic after each."""
+        rows = []
+        for row in x:
+            self.advance(row[np.newaxis])
+            rows.append(self.chart_statistics())
+        return np.array(rows)
+
+    def shortcut(self) -> Callable[[float], float | None] | None:
+        """A quicker way from one float to its margin, if any. It gives None for a bad value."""
+        return None

@@ -1,0 +1,145 @@
+"""One chunk of runs, from its seed to its sums."""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from qcd.detectors import Detector
+from qcd.simulation.paths import Batch, slices_within
+from qcd.simulation.truth import Truth
+from qcd.validation import Floats, Integers
+
+_BATCH_CELLS = 2**17
+_FIRST_HORIZON = 32
+_LARGEST_MEAN_PATH = 5_000_000  # in floats; a path is held whole
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """What to simulate. Without a ``truth``, paths end just before the change."""
+
+    detector: Detector
+    measure: Literal["delay", "count", "posterior"]
+    truth: Truth | None
+    levels: Floats
+    max_delay: int
+
+    def __post_init__(self) -> None:
+        if self.detector._width / self.detector.rho > _LARGEST_MEAN_PATH:
+            raise ValueError(
+                f"rho is {self.detector.rho:g}, so a run waits {1 / self.detector.rho:.3g} steps "
+                "for its change on average: too long to simulate with this detector. "
+                "Raise rho, or use method='exact' for one chart"
+            )
+
+    @property
+    def runs_per_chunk(self) -> int:
+        """Depends on the experiment alone, so that no result depends on the workers."""
+        cells_per_run = self.detector._width * (1 / self.detector.rho + _FIRST_HORIZON)
+        return int(np.clip(2**23 // cells_per_run, 1, 4096))
+
+    @property
+    def log_unit(self) -> Floats:
+        """Terms are summed in this unit, so that the squares of tiny ones do not underflow."""
+        if self.measure != "posterior":
+            return np.zeros_like(self.levels)
+        log_alpha = self.detector.log_charts - math.log(self.detector.rho) - self.levels
+        return np.minimum(log_alpha, 0.0)
+
+
+def run_chunk(
+    experiment: Experiment,
+    runs: int,
+    seed: np.random.SeedSequence,
+    cancelled: Callable[[], bool] = bool,
+) -> Floats:
+    """The sum and the sum of squares of the runs' terms, shape (2, levels)."""
+    chunk = _Chunk(experiment, runs, np.random.default_rng(seed), cancelled)
+    chunk.simulate()
+    terms = chunk.terms()
+    return np.array([terms.sum(axis=1), np.square(terms).sum(axis=1)])
+
+
+class _Chunk:
+    """Paths are drawn to a horizon past the change, and extended until they have all alarmed."""
+
+    def __init__(
+        self,
+        experiment: Experiment,
+        runs: int,
+        rng: np.random.Generator,
+        cancelled: Callable[[], bool],
+    ) -> None:
+        self.experiment, self.rng, self.cancelled = experiment, rng, cancelled
+        self.detector, self.sources = experiment.detector, experiment.detector._sources
+        self.budget = max(1, _BATCH_CELLS // self.detector._width)
+        self.change_times = rng.geometric(self.detector.rho, runs)
+        self.parameters = None if experiment.truth is None else experiment.truth.draw(rng, runs)
+        self.times = np.zeros((runs, len(experiment.levels)), dtype=np.int64)
+        self.log_mean_r = np.zeros(self.times.shape)
+
+    def simulate(self) -> None:
+        before, first = self.change_times - 1, 0
+        horizon = 0 if self.parameters is None else _FIRST_HORIZON
+        while first < len(before):
+            runs = first + np.arange(
+                next(slices_within(before[first:] + horizon, self.budget)).stop
+            )
+            lengths = before[runs]
+            rows = self.sources.draw(self.rng, (int(lengths.sum()),), None)
+            batch = Batch(runs, rows, np.cumsum(lengths) - lengths, lengths, followed=0)
+            if self.parameters is None:
+                self._evaluate(batch)
+            else:
+                self._follow(batch, horizon)
+                horizon = self._horizon_after(runs)
+            first += len(runs)
+
+    def _horizon_after(self, runs: Integers) -> int:
+        """Long enough for most of the next paths. It changes their cost, and not their law."""
+        delays = np.maximum(self.times[runs, -1] - self.change_times[runs], 0)
+        return int(delays.mean() + 2.5 * delays.std()) + 4
+
+    def _follow(self, batch: Batch, steps: int) -> None:
+        """Go deep first, so that a setting that never alarms is found out by its first run."""
+        assert self.parameters is not None
+        steps = min(steps, self.experiment.max_delay + 1 - batch.followed)
+        if steps == 0:
+            raise ValueError(
+                f"a run had no alarm within max_delay = {self.experiment.max_delay:,} steps of "
+                "its change, so this setting practically never alarms. Likely causes: no chart "
+                "has a positive drift at the true parameter, the window is too short to reach "
+                "the threshold, or the threshold is huge. Raise max_delay to go on"
+            )
+        for part in slices_within(batch.lengths + steps, self.budget):
+            paths = batch.select(part)
+            own = self.parameters[paths.runs if len(self.parameters) > 1 else [0], np.newaxis]
+            paths = paths.extended(self.sources.draw(self.rng, (len(paths.runs), steps), own))
+            self._evaluate(paths)
+            unfinished = self.times[paths.runs, -1] == 0
+            if unfinished.any():
+                self._follow(paths.select(unfinished), paths.followed)
+
+    def _evaluate(self, batch: Batch) -> None:
+        if self.cancelled():
+            raise CancelledError
+        paths = batch.rows, batch.bounds, self.experiment.levels
+        if self.experiment.measure == "posterior":
+            found = self.detector._crossings_and_odds(*paths)
+            self.times[batch.runs], self.log_mean_r[batch.runs] = found
+        else:
+            self.times[batch.runs] = self.detector._first_crossings(*paths)
+
+    def terms(self) -> Floats:
+        """Each run's contribution, shape (levels, runs)."""
+        if self.experiment.measure == "posterior":
+            log_odds = math.log(self.detector.rho) + self.log_mean_r.T
+            return np.exp(-np.logaddexp(0.0, log_odds) - self.experiment.log_unit[:, np.newaxis])
+        times = np.ascontiguousarray(self.times.T)
+        if self.experiment.measure == "count":
+            return ((times > 0) & (times < self.change_times)).astype(float)
+        return np.maximum(times - self.change_times, 0).astype(float)
