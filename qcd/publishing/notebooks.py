@@ -49,9 +49,13 @@ def _joined_streams(outputs: list[NotebookNode]) -> list[NotebookNode]:
     return joined
 
 
+def notebook_bytes(notebook: NotebookNode) -> bytes:
+    return (nbformat.writes(notebook) + "\n").encode()
+
+
 def save_notebook(notebook: NotebookNode, path: Path) -> bool:
     """Replace `path` in one step. Returns whether its bytes changed."""
-    content = (nbformat.writes(notebook) + "\n").encode()
+    content = notebook_bytes(notebook)
     if path.exists() and path.read_bytes() == content:
         return False
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")

@@ -1,6 +1,7 @@
 """Where the book's sources are, and which chapter a name means."""
 
 import difflib
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -46,15 +47,49 @@ class Book:
             raise ValueError(f"no chapter {name!r}{hint}; the chapters are {', '.join(stems)}")
         return matches[0]
 
-    def table_of_contents(self) -> dict:
-        import yaml
-
-        return yaml.safe_load((self.root / "_toc.yml").read_text(encoding="utf-8"))
+    def page(self, name: str) -> str:
+        """The document that a prose page's or a chapter's name means, such as `book/claims`."""
+        stem = Path(name).name.removesuffix(".md")
+        if (self.root / "book" / f"{stem}.md").is_file():
+            return f"book/{stem}"
+        return f"notebooks/{self.chapter(name).stem}"
 
     def pages(self) -> list[str]:
-        """The documents of `_toc.yml` in order, such as `book/index` and `notebooks/02_model`."""
-        contents = self.table_of_contents()
+        """The documents of `_toc.yml`, in order."""
+        contents = self._read_yaml("_toc.yml")
         return [contents["root"], *_files_under(contents)]
+
+    def check_contents(self) -> None:
+        """Refuse a table of contents that leaves a file out, or lists one that does not exist."""
+        files = [*self.chapters, *sorted((self.root / "book").glob("[!.]*.md"))]
+        present = [f"{path.parent.name}/{path.stem}" for path in files]
+        listed = self.pages()
+        if unlisted := [page for page in present if page not in listed]:
+            raise ValueError(f"_toc.yml does not list {', '.join(unlisted)}")
+        if absent := [page for page in listed if page not in present]:
+            raise ValueError(f"_toc.yml lists {', '.join(absent)}, but there is no such file")
+
+    def repository_url(self) -> str:
+        """The address in `_config.yml`, which may be empty."""
+        return self._read_yaml("_config.yml").get("repository", {}).get("url") or ""
+
+    def check_output_folder(self, folder: Path) -> None:
+        """Refuse, before anything runs, a folder among the sources or one that cannot be made."""
+        folder = folder.resolve()
+        for sources in (self.root / "book", self.root / "notebooks"):
+            if folder.is_relative_to(sources):
+                raise ValueError(f"{folder} is among the book's sources: choose another --out")
+        existing = next(path for path in (folder, *folder.parents) if path.exists())
+        if not existing.is_dir() or not os.access(existing, os.W_OK):
+            raise ValueError(f"{existing} is not a folder to write in: choose another --out")
+
+    def _read_yaml(self, name: str) -> dict:
+        import yaml
+
+        try:
+            return yaml.safe_load((self.root / name).read_text(encoding="utf-8"))
+        except yaml.YAMLError as error:
+            raise ValueError(f"{name} is not valid YAML: {' '.join(str(error).split())}") from None
 
 
 def _names_of(path: Path) -> set[str]:

@@ -1,0 +1,55 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: Findings
+    chapters:
+      - file: book/claims
+      - file: book/errata
+      - file: book/explore
+  - caption: The paper
+    chapters:
+      - file: notebooks/01_introduction
+      - file: notebooks/02_model
+      - file: notebooks/03a_procedures
+      - file: notebooks/03b_lower_bound
+      - file: notebooks/03c_posterior
+      - file: notebooks/03d_delay
+      - file: notebooks/03e_figure_1
+      - file: notebooks/04a_sources
+      - file: notebooks/04b_table
+      - file: notebooks/05a_false_alarm_proof
+      - file: notebooks/05b_delay_proof
+      - file: notebooks/05c_window_proof
+      - file: notebooks/06a_figure_4
+      - file: notebooks/06b_figure_5
+      - file: notebooks/07_conclusion
+  - caption: Two instruments
+    chapters:
+      - file: notebooks/10_rare_false_alarms
+      - file: notebooks/11_exact
+  - caption: Beyond the paper
+    chapters:
+      - file: notebooks/20_calibration
+      - file: notebooks/21_smallest_grid
+      - file: notebooks/22_mixture
+      - file: notebooks/23_pruning
+      - file: notebooks/24_comparison
+      - file: notebooks/25_broken_assumptions
+  - caption: Real data
+    chapters:
+      - file: notebooks/30_nile
+      - file: notebooks/31_us_growth
+      - file: notebooks/32_your_data
+  - caption: The library
+    chapters:
+      - file: book/guide
+      - file: book/api
+      - file: book/performance
+  - caption: Reference
+    chapters:
+      - file: book/notation
+      - file: book/map
+      - file: book/teaching
+      - file: book/reviewing
+      - file: book/provenance
+      - file: book/citing
