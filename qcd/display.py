@@ -14,7 +14,7 @@ import numbers
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -25,7 +25,7 @@ from qcd.estimate import Estimate
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Columns = pd.DataFrame | Mapping[str, Any]
+Columns: TypeAlias = pd.DataFrame | Mapping[str, Any]
 
 MARKS = {"passed": "✓", "failed": "✗", "inconclusive": "?"}
 MAX_ROWS_SHOWN = 24

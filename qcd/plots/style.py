@@ -14,6 +14,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.container import ErrorbarContainer
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from qcd.estimate import Estimate
@@ -53,7 +55,7 @@ RC: dict[Any, Any] = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "grid.color": "#E8E8E8",
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "lines.linewidth": 1.7,
     "lines.markersize": 5,
     "errorbar.capsize": 2.5,
@@ -175,7 +177,7 @@ def alpha_axis(ax: Axes) -> None:
     """Mark powers of ten of alpha along the top of axes whose x is |log alpha|."""
     decade = np.log(10)
     top = ax.secondary_xaxis("top", functions=(lambda x: x / decade, lambda k: k * decade))
-    top.xaxis.set_major_locator(mpl.ticker.MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    top.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     top.xaxis.set_major_formatter(lambda k, _: f"$10^{{{0 - k:g}}}$")
     top.set_zorder(3)
     top.set_xlabel(r"$\alpha$")
