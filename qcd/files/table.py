@@ -188,7 +188,7 @@ def _complete_rows(
         raise ValueError(
             f"{place}: {quote(cell)} is not a finite number; correct it, or give --skip-row {row}"
         )
-    keep = ~bad.any(axis=1)
+    keep = np.asarray(~bad.any(axis=1))
     if not keep.any():
         raise ValueError(
             f"every row has a missing value in {list_names([layout.names[i] for i in columns])}"

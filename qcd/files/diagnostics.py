@@ -1,0 +1,122 @@
+"""Whether the training stretch can bear the stated alpha.
+
+A chart adds up scores and alarms when their sum is improbable: with probability about 1/B under
+the model. If the sum's variance is really v times the model's, the same Gaussian tail gives
+B^(-1/v), so false alarms become about B^(1 - 1/v) times as frequent. Each cause below has its v.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import stats
+
+from qcd.files.layout import quote
+
+# The factor overstates the harm, as it applies in full only to the chart of the smallest change
+# and the paper's threshold has some slack. The chapter on your own data measures this choice.
+TOLERATED_FACTOR = 10.0
+# How often each test may blame data that do meet the assumptions.
+SIGNIFICANCE = 0.025
+
+Problems = Iterator[tuple[str, str]]  # the fault, and its details
+
+
+def tolerated_variance(log_threshold: float) -> float:
+    """The v at which B^(1 - 1/v) reaches the tolerated factor."""
+    share = math.log(TOLERATED_FACTOR) / log_threshold
+    return 1 / (1 - share) if 0 < share < 1 else math.inf
+
+
+def training_needed(log_threshold: float, drift: float) -> int:
+    """The least N for which v = 1 + k/N is tolerated.
+
+    The smallest change of interest takes k = log B / drift observations to detect, and an error
+    in the fitted parameter is common to all k of them.
+    """
+    return math.ceil(log_threshold / drift / (tolerated_variance(log_threshold) - 1))
+
+
+def training_warnings(
+    scores: np.ndarray, names: Sequence[str], log_threshold: float, drift: float, alpha: float
+) -> list[str]:
+    """`scores` is (training rows, columns), with mean 0 and variance 1 if the model holds."""
+    limit = tolerated_variance(log_threshold)
+    problems = [
+        *_too_short(len(scores), training_needed(log_threshold, drift)),
+        *_autocorrelated(scores, names, limit),
+        *_overdispersed(scores, names, limit),
+        *_correlated(scores, names, limit),
+    ]
+    return [f"{fault} for alpha = {alpha:g}: {detail}" for fault, detail in problems]
+
+
+def _critical_value(tests: int) -> float:
+    return float(stats.norm.isf(SIGNIFICANCE / tests))
+
+
+def _others(flagged: np.ndarray) -> str:
+    return f" (and {flagged.sum() - 1} more)" if flagged.sum() > 1 else ""
+
+
+def _unit_columns(scores: np.ndarray) -> np.ndarray:
+    centred = scores - scores.mean(axis=0)
+    length = np.linalg.norm(centred, axis=0)
+    return centred / np.where(length > 1e-9, length, np.inf)
+
+
+def _too_short(rows: int, needed: int) -> Problems:
+    if rows < needed:
+        yield (
+            "The training stretch is too short",
+            f"with {rows:,} rows, the error of "
+            f"the fit can pass for a change. About {needed:,} rows would do (--train); so would "
+            "fewer, if only larger changes matter (--range).",
+        )
+
+
+def _autocorrelated(scores: np.ndarray, names: Sequence[str], limit: float) -> Problems:
+    """With correlation r^j at lag j, a long sum has v = (1 + r) / (1 - r)."""
+    unit = _unit_columns(scores)
+    r = np.einsum("nl,nl->l", unit[1:], unit[:-1])
+    flagged = (r * math.sqrt(len(scores)) > _critical_value(len(r))) & ((1 + r) / (1 - r) > limit)
+    if flagged.any():
+        yield (
+            "The training stretch is too autocorrelated",
+            f"{r.max():.2f} at lag 1 in "
+            f"column {quote(names[r.argmax()])}{_others(flagged)}, so a long swing can pass for a "
+            "change. Remove any trend (--transform), or average blocks of rows.",
+        )
+
+
+def _overdispersed(scores: np.ndarray, names: Sequence[str], limit: float) -> Problems:
+    """Heavy tails under the scale family, or counts more variable than Poisson's, give v > 1."""
+    squares = scores**2
+    v, se = squares.mean(axis=0), squares.std(axis=0) / math.sqrt(len(scores))
+    flagged = (v - 1 > _critical_value(len(v)) * se) & (v > limit)
+    if flagged.any():
+        worst = int(np.argmax(v * flagged))
+        yield (
+            "The family fits too badly",
+            f"what the charts add up has {v[worst]:.1f} "
+            f"times its supposed variance in column {quote(names[worst])}{_others(flagged)}. "
+            "Try another --family.",
+        )
+
+
+def _correlated(scores: np.ndarray, names: Sequence[str], limit: float) -> Problems:
+    """A sum across columns has v up to the largest eigenvalue of their correlation matrix."""
+    if len(names) < 2:
+        return
+    unit = _unit_columns(scores)
+    matrix = unit.T @ unit
+    pairs = np.abs(np.triu(matrix, 1))
+    i, j = np.unravel_index(pairs.argmax(), pairs.shape)
+    critical = _critical_value(len(names) * (len(names) - 1))  # each pair, with either sign
+    if pairs[i, j] * math.sqrt(len(scores)) > critical and np.linalg.eigvalsh(matrix)[-1] > limit:
+        yield (
+            "The columns are too correlated",
+            f"{matrix[i, j]:.2f} between "
+            f"{quote(names[i])} and {quote(names[j])} in training, so the same evidence is counted "
+            "twice. Leave one of them out.",
+        )
