@@ -16,7 +16,7 @@ def example() -> str:
     needed = len(qcd.design_grid(family, interval, RHO, epsilon=0.2))
     return (
         f"Their worst loss is {loss:.5f}. The best two charts still lose {least:.5f}, so "
-        rf"$\epsilon = 0.2$ takes {needed}."
+        rf"$\epsilon = 0.2$ takes {needed} charts."
     )
 
 

@@ -38,11 +38,11 @@ def write_claims(source: Path, checks: Mapping[str, Sequence[Check]]) -> None:
 def _write_front_picture(source: Path) -> None:
     picture, numbers, caption = problem_picture()
     fragment = (
-        "```{figure} _generated/front-picture.png\n"
+        "```{image} _generated/front-picture.png\n"
         ":alt: A noisy signal shifts upwards. Beneath it three charts stay low until the shift, "
         "and then those with a good guess climb towards a threshold.\n"
-        ":width: 630px\n\n"
-        f'{caption} <a href="../data/front-picture.csv" download>Data (CSV).</a>\n```'
+        ":width: 630px\n:align: center\n```\n\n"
+        f'{caption} <a href="../data/front-picture.csv" download>Data (CSV).</a>'
     )
     table = numbers.to_csv(index=False, float_format="%.8g", lineterminator="\n").rstrip()
     _write(

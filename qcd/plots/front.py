@@ -29,7 +29,7 @@ def problem_picture() -> tuple[Figure, pd.DataFrame, str]:
         alarm=alarm,
         xlabel="time",
         data_label="signal",
-        chart_label="chart (log scale)",
+        chart_label="log of each chart",
     )
     fig.set_figheight(4.6)
     above, below = fig.axes
