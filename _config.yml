@@ -49,6 +49,7 @@ sphinx:
     html_js_files: [book.js]
     html_favicon: book/_static/favicon.svg
     html_show_copyright: false
+    html_context: {default_mode: auto}
     html_theme_options:
       navbar_persistent: []  # otherwise there are two search boxes, and the phone menu stays shut
       search_bar_text: Search
@@ -56,6 +57,7 @@ sphinx:
     mathjax_path: mathjax/tex-chtml-full.js
     mathjax3_config:
       options: {enableMenu: false}  # it fetches speech rules from another site
+    myst_dmath_double_inline: true
     nb_render_markdown_format: myst
     proof_title_format: "%t"
     html_domain_indices: false

@@ -1,41 +1,38 @@
-"""Calling Jupyter Book, in a process of its own because Sphinx keeps global state."""
+"""Calling Jupyter Book, and making its warnings readable."""
 
+import io
 import os
 import re
-import subprocess
-import sys
+import warnings
+from contextlib import redirect_stderr
 from pathlib import Path
+
+from jupyter_book.sphinx import build_sphinx
+from sphinx.util.console import strip_colors
 
 from qcd.publishing.errors import PublishingError
 
-SCRIPT = """
-import sys
-from jupyter_book.sphinx import build_sphinx
-from sphinx.util.console import nocolor
-
-nocolor()
-source, html = sys.argv[1:]
-result = build_sphinx(
-    source, html, noconfig=True, path_config=f"{source}/_config.yml", quiet=True,
-    confoverrides={"external_toc_path": "_toc.yml", "latex_individualpages": False},
-)
-sys.exit(1 if result else 0)
-"""
-LINK_TO_ANOTHER_PAGE = re.compile(r"xref_missing|undefined label|unknown document|not found")
+LINK_TO_ANOTHER_PAGE = re.compile(r"xref_missing|undefined label|unknown document")
 
 
 def render(source: Path, html: Path, *, preview: bool = False) -> str:
     """Build `source` into `html` and return Sphinx's warnings."""
-    source = source.resolve()
-    result = subprocess.run(
-        [sys.executable, "-P", "-c", SCRIPT, source, html.resolve()],
-        env=os.environ | {"PYTHONUTF8": "1", "PYTHONWARNINGS": "ignore"},
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        encoding="utf-8",
-    )
-    report = _with_cell_numbers(result.stderr.replace(f"{source}{os.sep}", "").strip())
-    if result.returncode:
+    source, log = source.resolve(), io.StringIO()
+    with redirect_stderr(log), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # deprecations among the extensions, not about the book
+        outcome = build_sphinx(
+            source,
+            html.resolve(),
+            noconfig=True,
+            path_config=source / "_config.yml",
+            confoverrides={"external_toc_path": "_toc.yml", "latex_individualpages": False},
+            quiet=True,
+        )
+    if isinstance(outcome, KeyboardInterrupt):
+        raise KeyboardInterrupt("interrupted while building the pages")
+    report = strip_colors(log.getvalue()).replace(f"{source}{os.sep}", "").strip()
+    report = _with_cell_numbers(report)
+    if outcome:
         raise PublishingError(f"Sphinx failed:\n{report}")
     return _without_missing_links(report) if preview else report
 

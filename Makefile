@@ -1,0 +1,45 @@
+# Needs Python 3.11 or later. The first target to run sets up the locked environment in .venv.
+PYTHON ?= python3
+PROFILE ?= default
+BIN := .venv/bin
+INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4
+
+.PHONY: book test bench refresh lock
+
+# Run every chapter, and build the website into _build/html.
+book: .venv/installed
+	$(BIN)/qcd build --profile $(PROFILE)
+
+# nbval reruns every chapter against its saved outputs, so the site is built from those.
+test: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(PYTEST) --ignore tests/site
+	$(PYTEST) --nbval --dist loadscope notebooks
+	$(BIN)/qcd build --no-run --out _build/test
+	QCD_SITE=_build/test/html $(PYTEST) tests/site
+
+bench: .venv/installed
+	$(INSTALL) --constraint requirements.lock --group bench
+	$(BIN)/python -m benchmarks
+
+# Rerun the chapters in place, after a change that moves their outputs.
+refresh: .venv/installed
+	$(BIN)/qcd refresh
+
+# After a change to the dependencies in pyproject.toml.
+lock: | $(BIN)/uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --group dev \
+		pyproject.toml --no-header --no-annotate --output-file requirements.lock
+
+.venv/installed: requirements.lock pyproject.toml | $(BIN)/uv
+	@echo "Installing the locked packages into .venv"
+	$(INSTALL) --requirement requirements.lock --editable .
+	touch $@
+
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $$(grep '^uv==' requirements.lock)

@@ -1,0 +1,87 @@
+"""What a reader does with the site, all from file://."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+FIGURE_4 = "notebooks/06a_figure_4.html"
+
+
+def test_index_html_opens_the_front_page(visit):
+    page = visit("index.html")
+    page.wait_for_url("**/book/index.html")
+    expect(page.locator("article")).to_contain_text("independent")
+
+
+def test_search_finds_a_chapter(visit):
+    page = visit("search.html?q=Nile")
+    expect(page.locator("#search-results a[href*='30_nile']").first).to_be_visible(timeout=30_000)
+
+
+def test_a_downloaded_chapter_says_how_to_get_qcd(visit):
+    page = visit(FIGURE_4)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download this chapter").click()
+    notebook = json.loads(Path(download.value.path()).read_text(encoding="utf-8"))
+    assert download.value.suggested_filename == "06a_figure_4.ipynb"
+    assert "pip install" in "".join(notebook["cells"][0]["source"])
+
+
+def test_the_data_of_a_figure_can_be_downloaded(visit):
+    page = visit(FIGURE_4)
+    with page.expect_download() as download:
+        page.locator("a.qcd-csv").first.click()
+    header, *rows = Path(download.value.path()).read_text(encoding="utf-8").splitlines()
+    assert " se" in header
+    assert rows
+
+
+def test_solutions_are_folded_until_asked_for(visit):
+    page = visit(FIGURE_4)
+    solution = page.locator(".admonition.solution").first
+    folded = solution.bounding_box()["height"]
+    assert folded < 80
+    solution.locator(".admonition-title button").click()
+    expect(solution).not_to_have_class(re.compile("toggle-hidden"))
+    expect(solution.locator("section p").first).to_be_visible()
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_the_colours_follow_the_system(visit, scheme):
+    page = visit(FIGURE_4, color_scheme=scheme)
+
+    def brightness(selector, part):
+        colour = page.locator(selector).first.evaluate(f"e => getComputedStyle(e).{part}")
+        return sum(map(int, re.findall(r"\d+", colour)[:3])) / 3
+
+    contrast = brightness("body", "backgroundColor") - brightness(".cell_output p", "color")
+    assert contrast > 150 if scheme == "light" else contrast < -150
+
+
+@pytest.mark.parametrize("name", ["race", "efficiency"])
+def test_an_interactive_figure_changes_when_a_control_moves(visit, name):
+    figure = visit("book/explore.html").locator(f"#qcd-{name}")
+    drawing = figure.locator(".qcd-plot svg .cartesianlayer")
+    expect(drawing.locator(".trace").first).to_be_attached(timeout=30_000)
+    controls = figure.locator(".qcd-controls :is(input, select)").all()
+    assert len(controls) >= 2
+
+    for control in controls:
+        shapes = "e => [...e.querySelectorAll('path')].map(p => p.getAttribute('d')).join()"
+        plot = figure.locator(".qcd-plot").element_handle()
+        before = plot.evaluate(shapes)
+        if control.evaluate("e => e.tagName") == "SELECT":
+            control.select_option(index=control.evaluate("e => (e.selectedIndex + 1) % e.length"))
+        else:
+            control.press("ArrowRight")
+        figure.page.wait_for_function(
+            f"([plot, before]) => ({shapes})(plot) !== before", arg=[plot, before]
+        )
+
+
+def test_interactive_figures_have_a_static_fallback(visit):
+    page = visit("book/explore.html", java_script_enabled=False)
+    expect(page.locator(".qcd-interactive .qcd-fallback img:visible")).to_have_count(2)
