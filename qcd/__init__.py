@@ -1,6 +1,8 @@
 """Bayesian quickest change detection when the size of the change is unknown."""
 
-from qcd import datasets
+from qcd import datasets, design, exact, theory
+from qcd.calibration import calibrate
+from qcd.design import design_grid, lipschitz_grid, worst_loss
 from qcd.detectors import (
     GLRSR,
     MSR,
@@ -33,7 +35,14 @@ __all__ = [
     "ShiryaevSR",
     "WindowedMSR",
     "average_delay",
+    "calibrate",
     "datasets",
+    "design",
+    "design_grid",
+    "exact",
     "false_alarm_probability",
+    "lipschitz_grid",
     "sample_path",
+    "theory",
+    "worst_loss",
 ]

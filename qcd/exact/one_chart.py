@@ -1,0 +1,121 @@
+"""The exact method as users call it: on a detector with one chart."""
+
+import math
+from functools import cache
+
+import numpy as np
+from scipy import optimize
+
+from qcd import validation
+from qcd.detectors import Detector, ShiryaevSR, WindowedMSR
+from qcd.exact import measures
+from qcd.exact.mesh import Chart
+from qcd.exact.steps import Step, step_law
+from qcd.families import Family
+
+
+def average_delay(detector: Detector, true: float) -> float:
+    """ADD = E(tau - t)^+ when the post-change parameter is `true`, which need not be the chart's.
+
+    >>> import qcd
+    >>> detector = qcd.ShiryaevSR(qcd.GaussianMean(), 1.0, rho=0.01, alpha=0.01)
+    >>> round(average_delay(detector, true=1.0), 4)
+    14.0016
+    """
+    chart, before = _describe(detector)
+    family = detector.families[0]
+    after = step_law(family, detector.grids[0][0], _one(family, true, "true"), detector.rho)
+    return measures.delay(chart, before, after, detector.rho)
+
+
+def false_alarm_probability(detector: Detector) -> float:
+    """PFA = P(tau < t)."""
+    return measures.false_alarm(*_describe(detector), detector.rho)
+
+
+def tight_log_threshold(detector: Detector, alpha: float) -> float:
+    """The log threshold at which the detector's PFA equals `alpha`."""
+    chart, before = _describe(detector)
+    alpha = attainable(alpha, detector.rho)
+
+    @cache
+    def excess(log_threshold: float) -> float:
+        pfa = measures.false_alarm(Chart(chart.form, log_threshold), before, detector.rho)
+        return math.log(pfa) - math.log(alpha)
+
+    # PFA is close to proportional to 1 / B, so the first step nearly lands on the root.
+    high = -math.log(detector.rho) - math.log(alpha)
+    step = 0.01 - excess(high)
+    while excess(high - step) < 0:
+        high, step = high - step, 2 * step
+    return optimize.brentq(excess, high - step, high, xtol=1e-8)
+
+
+def optimal_delay(family: Family, true: float, rho: float, alpha: float) -> float:
+    """The least ADD of any stopping time with PFA <= alpha, for one who knows `true`.
+
+    Shiryaev's procedure attains it, tuned to `true` and at the tight threshold.
+
+    >>> import qcd
+    >>> round(optimal_delay(qcd.GaussianMean(), true=1.0, rho=0.01, alpha=0.01), 4)
+    12.7975
+    """
+    detector = ShiryaevSR(family, _one(family, true, "true"), rho, alpha)
+    tight = detector.with_threshold(log_threshold=tight_log_threshold(detector, alpha))
+    return average_delay(tight, true)
+
+
+def average_run_length(
+    family: Family,
+    parameter: float,
+    log_threshold: float,
+    true: float | None = None,
+    *,
+    form: str = "sum",
+) -> float:
+    """E tau in the limit rho -> 0, with all observations from `true` (None: no change).
+
+    The chart is tuned to `parameter`, and the alarm's own observation counts. `form="sum"` is the
+    Shiryaev-Roberts procedure; `form="max"` is CUSUM on the log-likelihood ratios.
+
+    >>> import qcd
+    >>> round(average_run_length(qcd.GaussianMean(), 1.0, log_threshold=3, form="max"), 3)
+    117.596
+    """
+    if form not in ("sum", "max"):
+        raise ValueError(f"form is {form!r}, but must be 'sum' or 'max'")
+    true = None if true is None else _one(family, true, "true")
+    step = step_law(family, _one(family, parameter, "parameter"), true, rho=0.0)
+    return measures.run_length(Chart(form, validation.finite(log_threshold, "log_threshold")), step)
+
+
+def attainable(alpha: float, rho: float) -> float:
+    """Check that some threshold has this PFA: even an alarm at once is right when t = 1."""
+    alpha = validation.probability(alpha, "alpha")
+    if alpha >= 1 - rho:
+        raise ValueError(f"alpha is {alpha:g}, but no threshold has a PFA of 1 - rho or more")
+    return alpha
+
+
+def _describe(detector: Detector) -> tuple[Chart, Step]:
+    """The detector's recursion, and the law of its steps before the change."""
+    form = getattr(detector, "form", None)
+    if isinstance(detector, WindowedMSR):
+        if detector.window is not None:
+            raise ValueError("the exact method cannot follow a window; simulate instead")
+        form = "max"
+    if form not in ("sum", "mean", "max"):
+        raise ValueError(
+            "the exact method needs a detector in the sum or max form, not "
+            f"{type(detector).__name__}; simulate instead"
+        )
+    if len(detector.grids) > 1 or len(detector.grids[0]) > 1:
+        raise ValueError("the exact method needs one source with one chart; simulate instead")
+    chart = Chart("max" if form == "max" else "sum", float(np.min(detector.log_threshold)))
+    return chart, step_law(detector.families[0], detector.grids[0][0], None, detector.rho)
+
+
+def _one(family: Family, value: float, name: str) -> float:
+    if not isinstance(family, Family):
+        raise ValueError(f"family is {family!r}, but must be one family")
+    return float(family.check_parameter(validation.finite(value, name), name))
