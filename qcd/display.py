@@ -207,7 +207,9 @@ def _folded_numbers(frame: pd.DataFrame, name: str) -> str:
         return "<tr>" + "".join(f"<{tag}>{html.escape(str(c))}</{tag}>" for c in cells) + "</tr>\n"
 
     return (
-        f'<details class="qcd-numbers" data-figure="{name}"><summary>{summary}</summary>\n'
+        f'<details class="qcd-numbers" data-figure="{name}">'
+        # JupyterLab hides the triangle that shows a summary can be opened.
+        f'<summary style="display: list-item; cursor: pointer">{summary}</summary>\n'
         '<div style="overflow-x: auto"><table class="dataframe">\n'
         f"<thead>{row('th', frame.columns)}</thead>\n"
         f"<tbody>{''.join(row('td', cells) for cells in _text_rows(frame, 4))}</tbody>\n"
