@@ -31,7 +31,9 @@ def add_parser(subparsers: Any) -> None:
     # Before Python 3.13, argparse takes a value such as -1e3 for a flag.
     parser._negative_number_matcher = re.compile(r"-\.?\d")
     parser.add_argument(
-        "file", metavar="FILE", help="a table in text, of at most 1 GB and 20 million rows"
+        "file",
+        metavar="FILE",
+        help="a table in text: at most 1 GB, 20 million rows, 60 million cells",
     )
     _add_data_flags(parser.add_argument_group("what to monitor").add_argument)
     _add_model_flags(parser.add_argument_group("the model").add_argument)

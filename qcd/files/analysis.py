@@ -1,6 +1,5 @@
 """Fit the pre-change law on a table's first rows, and monitor the rest."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,7 +8,8 @@ import numpy as np
 
 from qcd.design import design_grid
 from qcd.detectors import MSR, Detection, WindowedMSR
-from qcd.files.diagnostics import training_warnings
+from qcd.files import cautions
+from qcd.files.diagnostics import smallest_drift, training_warnings
 from qcd.files.layout import quote
 from qcd.files.models import MODELS, Interval, Model, family_name
 from qcd.files.table import Table
@@ -76,9 +76,7 @@ def analyse(
 
     families = [model.fit(column) for column in training.T]
     intervals = _intervals(model, families, ranges, table.names)
-    grids = [
-        design_grid(f, parts, rho, epsilon) for f, parts in zip(families, intervals, strict=True)
-    ]
+    grids = _grids(families, intervals, rho, epsilon, alike=model.has_unit and not ranges)
     detector: MSR | WindowedMSR
     if len(families) == 1:
         detector, monitored = MSR(families[0], grids[0], rho=rho, alpha=alpha), monitored[:, 0]
@@ -89,21 +87,17 @@ def analyse(
     scores = np.column_stack([model.score(x, f) for x, f in zip(training.T, families, strict=True)])
     log_threshold, drift = detector.paper_log_threshold(alpha), smallest_drift(detector)
     warnings = training_warnings(scores, table.names, log_threshold, drift, alpha)
-    if isinstance(detector, WindowedMSR) and log_threshold / drift > WINDOW:
-        warnings.append(
-            f"The smallest change in --range takes about {log_threshold / drift:,.0f} rows to "
-            f"detect, more than the window of {WINDOW:,}, so it may be missed."
-        )
-    warnings += _prior_outlived(detection.stopping_time, rho, len(monitored))
+    if model.has_unit:  # among counts, one rare event is no outlier
+        warnings += cautions.outlier_in_training(table, train)
+    if isinstance(detector, WindowedMSR):
+        warnings += cautions.window_too_short(log_threshold / drift, WINDOW)
+    if (tau := detection.stopping_time) is not None:
+        row = table.rows[train + tau - 1]
+        warnings += cautions.alarm_on_one_row(detector, monitored[tau - 1], row)
+        warnings += cautions.prior_outlived(tau, rho, len(monitored))
     return Analysis(
         table, transform, family, train, intervals, epsilon, detector, detection, warnings
     )
-
-
-def smallest_drift(detector: MSR | WindowedMSR) -> float:
-    """The drift of the slowest chart, were its own parameter the true one."""
-    pairs = zip(detector.families, detector.grids, strict=True)
-    return sum(float(np.min(f.divergence(grid))) for f, grid in pairs) - math.log1p(-detector.rho)
 
 
 def _transformed(table: Table, transform: str | None) -> Table:
@@ -144,7 +138,7 @@ def _training_rows(table: Table, train: int | None) -> int:
 def _intervals(
     model: Model, families: list[Any], ranges: Sequence[Sequence[float]] | None, names: list[str]
 ) -> list[list[Interval]]:
-    if ranges is None or len(ranges) == 0:
+    if not ranges:
         return [model.default_ranges(family) for family in families]
     try:
         pairs = np.array(ranges, dtype=float, ndmin=2)
@@ -161,11 +155,14 @@ def _intervals(
     return [[interval] for interval in intervals] * (len(names) // len(intervals))
 
 
-def _prior_outlived(tau: int | None, rho: float, monitored: int) -> list[str]:
-    """Without a change, P(alarm by n) <= alpha / (1 - rho)^n: no help once n is many 1/rho."""
-    if tau is None or tau * math.log1p(-rho) > math.log(0.05):
-        return []
-    return [
-        f"With rho = {rho:g} the prior expects a change within about {1 / rho:,.0f} rows, so alpha "
-        f"says little about an alarm after {tau:,}. For this file, try --rho {1 / monitored:.1g}."
+def _grids(
+    families: list[Any], intervals: list[list[Interval]], rho: float, epsilon: float, alike: bool
+) -> list[np.ndarray]:
+    """Columns that are `alike` but for their unit share one design, which is the slow part."""
+    first = design_grid(families[0], intervals[0], rho, epsilon)
+    return [first] + [
+        np.interp(first, np.ravel(intervals[0]), np.ravel(parts))
+        if alike
+        else design_grid(family, parts, rho, epsilon)
+        for family, parts in zip(families[1:], intervals[1:], strict=True)
     ]

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import stats
 
+from qcd.detectors import Detector
 from qcd.files.layout import quote
 
 # The factor overstates the harm, as it applies in full only to the chart of the smallest change
@@ -22,6 +23,12 @@ SIGNIFICANCE = 0.025
 Problems = Iterator[tuple[str, str]]  # the fault, and its details
 
 
+def smallest_drift(detector: Detector) -> float:
+    """The drift of the slowest chart, were its own parameter the true one."""
+    pairs = zip(detector.families, detector.grids, strict=True)
+    return sum(float(np.min(f.divergence(grid))) for f, grid in pairs) - math.log1p(-detector.rho)
+
+
 def tolerated_variance(log_threshold: float) -> float:
     """The v at which B^(1 - 1/v) reaches the tolerated factor."""
     share = math.log(TOLERATED_FACTOR) / log_threshold
@@ -29,12 +36,14 @@ def tolerated_variance(log_threshold: float) -> float:
 
 
 def training_needed(log_threshold: float, drift: float) -> int:
-    """The least N for which v = 1 + k/N is tolerated.
+    """The least N for which v = 1 + (k + log B) / N is tolerated.
 
     The smallest change of interest takes k = log B / drift observations to detect, and an error
-    in the fitted parameter is common to all k of them.
+    in the fitted parameter is common to all k of them. A fitted standard deviation turns the
+    Gaussian tail into Student's, which adds (log B) / N; other families get this as a margin.
     """
-    return math.ceil(log_threshold / drift / (tolerated_variance(log_threshold) - 1))
+    excess = log_threshold / drift + log_threshold
+    return math.ceil(excess / (tolerated_variance(log_threshold) - 1))
 
 
 def training_warnings(
@@ -70,8 +79,8 @@ def _too_short(rows: int, needed: int) -> Problems:
         yield (
             "The training stretch is too short",
             f"with {rows:,} rows, the error of "
-            f"the fit can pass for a change. About {needed:,} rows would do (--train); so would "
-            "fewer, if only larger changes matter (--range).",
+            f"the fit can pass for a change. Aim for {needed:,} rows (--train), or look only for "
+            "larger changes (--range).",
         )
 
 

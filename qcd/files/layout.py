@@ -6,9 +6,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 
-from qcd.files.numerals import is_missing, is_number
+from qcd.files.numerals import is_amount, is_missing, is_number
 from qcd.files.text import fold
 
 SAMPLE_ROWS = 200
@@ -30,7 +30,14 @@ class Layout:
     sample: list[Row]  # the first rows of data
 
     def is_numeric(self, column: int) -> bool:
-        return any(is_number(row[column]) for row in self.sample if column < len(row))
+        return any(is_amount(row[column]) for row in self.sample if column < len(row))
+
+    def is_counter(self, column: int) -> bool:
+        """Whether the column only numbers the rows, as years or the index saved by pandas do."""
+        cells = [row[column] if column < len(row) else "" for row in self.sample]
+        if len(cells) < 10 or not all(cell.isdecimal() for cell in cells):
+            return False
+        return {int(b) - int(a) for a, b in pairwise(cells)} in ({1}, {-1})
 
 
 def find_layout(
@@ -122,7 +129,7 @@ def _usual_width(rows: list[Row]) -> int:
 
 
 def _has_number(row: Row) -> bool:
-    return any(is_number(cell) for cell in row)
+    return any(is_amount(cell) for cell in row)
 
 
 def _holds(row: Row, wanted: Sequence[str]) -> bool:

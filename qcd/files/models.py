@@ -24,6 +24,7 @@ class Model:
     score: Callable[[np.ndarray, Any], np.ndarray]  # what the charts add up, in standard units
     support: Callable[[np.ndarray], np.ndarray] = np.isfinite
     requirement: str = "finite numbers"
+    has_unit: bool = True  # whether any two columns differ only by a change of unit
 
     def default_ranges(self, family: Any) -> list[Interval]:
         """A range below the pre-change value and one above it."""
@@ -77,7 +78,8 @@ MODELS = {
         steps=(0.5, 3.0),
         score=_standardised,
         support=lambda x: (x >= 0) & (x == np.round(x)),
-        requirement="counts 0, 1, 2, ...",
+        requirement="whole counts of 0 or more",
+        has_unit=False,
     ),
     "exponential": Model(
         parameter="rate",
@@ -98,6 +100,7 @@ MODELS = {
         score=_standardised,
         support=lambda x: (x == 0) | (x == 1),
         requirement="0 or 1",
+        has_unit=False,
     ),
 }
 _SHORT_NAMES = {"gaussian": "gaussian-mean", "mean": "gaussian-mean", "scale": "gaussian-scale"}

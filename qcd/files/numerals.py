@@ -18,6 +18,9 @@ _PATTERNS = {
     )
     for decimal, other in _OTHER_MARK.items()
 }
+_UNITS = "$€£¥₹%"
+_TRUTH_VALUES = {"false": "0", "true": "1", "no": "0", "yes": "1"}
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
 _BLOCK = 1 << 14
 
 
@@ -30,12 +33,29 @@ def is_number(cell: str) -> bool:
     return any(not math.isnan(to_number(cell, decimal)) for decimal in _PATTERNS)
 
 
+def is_amount(cell: str) -> bool:
+    """Whether the cell is a number, perhaps with a currency or percent sign."""
+    return is_number(re.sub(f"[{_UNITS}]", "", cell, count=1).strip())
+
+
+def undecorated(cells: np.ndarray) -> np.ndarray:
+    """A column without a unit that all its values share, and with true and false as 1 and 0."""
+    first = next((cell for cell in cells if not is_missing(cell)), "")
+    if first.casefold() in _TRUTH_VALUES:
+        return np.array([_TRUTH_VALUES.get(c.casefold(), c) for c in cells], dtype=cells.dtype)
+    unit = next((sign for sign in _UNITS if sign in first), None)
+    # Among percentages, a bare 0.04 may mean 4 %, so such a column is left to be refused.
+    if not (unit and is_amount(first)) or any(map(is_number, cells[~contains(cells, unit)])):
+        return cells
+    return np.strings.strip(np.strings.replace(cells, unit, "", 1))
+
+
 def to_number(cell: str, decimal: str) -> float:
     """The value of one cell, or NaN if it is not a number with this decimal mark."""
     if not cell.isascii():
-        # Spaces and the minus sign only: full normalisation would turn 10² into 102.
+        # Full normalisation would turn 10² into 102.
         cell = "".join(" " if unicodedata.category(c) == "Zs" else c for c in cell)
-        cell = cell.replace("\u2212", "-")
+        cell = cell.replace("\u2212", "-").translate(_FULL_WIDTH)
     match = _PATTERNS[decimal].fullmatch(cell)
     if match is None:
         return math.nan

@@ -1,6 +1,7 @@
 """An analysis as plain data for ``--json``, and as text for people."""
 
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -76,6 +77,11 @@ def remarks(analysis: Analysis) -> list[str]:
     return notes + [f"Warning: {warning}" for warning in analysis.warnings]
 
 
+def as_markdown(remark: str) -> str:
+    """Flags and quoted names as code, so that a dash or a dollar is shown as it is."""
+    return re.sub(r"--[a-z-]+|(?<!\w)'[^'`]*'", r"`\g<0>`", remark)
+
+
 def _when(analysis: Analysis, position: int) -> str:
     name = analysis.table.index_name or "data row"
     return f"{name} {analysis.table.label(position)}"
@@ -88,7 +94,10 @@ def _span(analysis: Analysis, first: int, last: int) -> str:
 def _finding(analysis: Analysis, record: dict[str, Any]) -> list[str]:
     alarm, change = analysis.alarm_position, analysis.change_position
     if alarm is None or change is None:
-        return [f"No alarm in {_span(analysis, analysis.train, len(analysis.table.values) - 1)}."]
+        lines = [f"No alarm in {_span(analysis, analysis.train, len(analysis.table.values) - 1)}."]
+        if len(record["columns"]) > 1:
+            lines.append("A change in only some of the columns can be missed; try each alone.")
+        return lines
     lines = [
         f"Alarm at {_when(analysis, alarm)} (row {record['alarm_row']} of the file).",
         f"Likeliest change: {_when(analysis, change)}.",

@@ -1,6 +1,5 @@
 """Read the columns of a user's table as numbers, or say in one line why not."""
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,6 +8,7 @@ import numpy as np
 
 from qcd.files import numerals
 from qcd.files.cells import Cells, read_cells
+from qcd.files.labels import order_notes, to_labels
 from qcd.files.layout import Layout, find_columns, find_layout, list_names, quote
 from qcd.files.text import read_text
 
@@ -81,19 +81,21 @@ def read_table(
         chosen, labelled = _choose(layout, wanted, index, notes)
         cells = read_cells(text, layout, chosen + labelled, skipped, notes)
         del text
+        cells.columns.update({i: numerals.undecorated(cells.columns[i]) for i in chosen})
         decimal = decimal or _decimal_mark(cells, layout, chosen, notes)
         values = np.column_stack([numerals.to_numbers(cells.columns[i], decimal) for i in chosen])
         keep = _complete_rows(cells, layout, chosen, labelled, values, skip_missing, notes)
     except ValueError as error:
         raise ValueError(f"{file}: {error}") from None
-    labels = _labels(cells.columns[labelled[0]][keep], decimal) if labelled else keep.nonzero()[0]
+    labels = to_labels(cells.columns[labelled[0]][keep], decimal) if labelled else keep.nonzero()[0]
     index_name = layout.names[labelled[0]] if labelled else None
     chosen_names = [layout.names[i] for i in chosen]
     table = Table(
         str(file), chosen_names, values[keep], labels, index_name, cells.rows[keep], notes
     )
     table = table.select(slice(None, None, -1)) if reverse else table
-    _note_disorder(table)
+    if index_name is not None:
+        notes.extend(order_notes(table.labels, table.rows, index_name))
     return table
 
 
@@ -116,11 +118,15 @@ def _choose(
         chosen = [i for i in others if layout.is_numeric(i)]
         if not chosen:
             raise ValueError(f"no numbers to monitor; the columns are {list_names(layout.names)}")
+        if left := [layout.names[i] for i in others if i not in chosen]:
+            notes.append(f"Not monitored, for want of numbers: {list_names(left)}.")
+        if 0 < len(counters := [i for i in chosen if layout.is_counter(i)]) < len(chosen):
+            chosen = [i for i in chosen if i not in counters]
+            counting = list_names([layout.names[i] for i in counters])
+            notes.append(f"Not monitored, for it only counts the rows: {counting} (see --index).")
         if len(chosen) > 1 and not labelled:
             numeric = list_names([layout.names[i] for i in chosen])
             raise ValueError(f"choose with --column among the columns {numeric}")
-        if left := [layout.names[i] for i in others if i not in chosen]:
-            notes.append(f"Not monitored, for want of numbers: {list_names(left)}.")
     if len(chosen) > MAX_COLUMNS:
         raise ValueError(f"{len(chosen):,} columns are over the limit of {MAX_COLUMNS:,}")
     if twice := [i for i in chosen if (chosen + labelled).count(i) > 1]:
@@ -197,36 +203,3 @@ def _complete_rows(
         count, first = np.count_nonzero(~keep), cells.rows[keep.argmin()]
         notes.append(f"Skipped {count:,} row(s) with a missing value, the first being row {first}.")
     return keep
-
-
-def _labels(cells: np.ndarray, decimal: str) -> np.ndarray:
-    """Numbers if every label is one, else text: dates stay as they were written."""
-    if not numerals.is_number(cells[0]):
-        return cells
-    if any(re.match(r"0\d", cell) for cell in cells[np.strings.startswith(cells, "0")]):
-        return cells
-    values = numerals.to_numbers(cells, decimal)
-    # Beyond 2**53 a float would change the last digits of a timestamp.
-    if not (np.abs(values) < 2**53).all():
-        return cells
-    return values.astype(np.int64) if (values == np.round(values)).all() else values
-
-
-def _note_disorder(table: Table) -> None:
-    """Exports often put the newest row first, which would train on the wrong end."""
-    labels, first = table.labels, table.label(0)
-    if table.index_name is None or (isinstance(first, str) and not re.match(r"\d{4}[-/Q]", first)):
-        return
-    later, earlier = labels[1:], labels[:-1]
-    backwards = later < earlier
-    if isinstance(first, str):
-        # Text sorts as time does only at a fixed width: 2020-10 comes before 2020-9.
-        backwards &= np.strings.str_len(later) == np.strings.str_len(earlier)
-    if 2 * np.count_nonzero(backwards) > len(backwards):
-        table.notes.append(
-            f"Column {quote(table.index_name)} runs backwards. Rows are monitored in the order "
-            "read; --reverse turns it round."
-        )
-    elif backwards.any():
-        place = _place(table.rows[backwards.argmax() + 1], table.index_name)
-        table.notes.append(f"The labels step back at {place}. Rows are monitored as they stand.")

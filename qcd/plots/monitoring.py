@@ -4,6 +4,7 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -57,6 +58,15 @@ def plot_analysis(analysis: Analysis) -> Figure:
     return fig
 
 
+def numbers_drawn(analysis: Analysis) -> pd.DataFrame:
+    """The rows behind the figure; of a long table, evenly spaced ones."""
+    table = analysis.table
+    rows = slice(None, None, -(-len(table.values) // _MOST_POINTS))
+    numbers = np.column_stack([table.values[:, :MOST_PANELS], statistic_until_alarm(analysis)])
+    labels = pd.Index(table.labels[rows].tolist(), name=table.index_name or "data row")
+    return pd.DataFrame(numbers[rows], labels, [*table.names[:MOST_PANELS], "log statistic"])
+
+
 def _plain(text: object) -> str:
     """Short, and safe from matplotlib, which reads what stands between dollars as mathematics."""
     text = str(text)
@@ -84,4 +94,4 @@ def _draw_series(ax: Axes, time: np.ndarray, values: np.ndarray, **look: Any) ->
         starts = np.linspace(0, len(values), _MOST_POINTS // 2, endpoint=False).astype(int)
         extremes = [np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)]
         time, values = time[starts].repeat(2), np.column_stack(extremes).ravel()
-    ax.plot(time, values, marker="." if len(values) <= 150 else "", markersize=3, **look)
+    ax.plot(time, values, marker="." if len(values) <= 100 else "", markersize=3, **look)

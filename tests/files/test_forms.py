@@ -46,6 +46,10 @@ FORMS = {
     "thousands points": nile_text(";", lambda x: continental(x, ".")),
     "thousands spaces": nile_text(";", lambda x: continental(x, "\u202f")),
     "exponents": nile_text(",", "{:.6E}".format),
+    "dollars": nile_text(",", lambda x: f'"${x:,}"'),
+    "euros": nile_text(";", lambda x: f"{continental(x)}\xa0€"),
+    "percentages": nile_text(",", "{}%".format),
+    "full-width digits": nile_text(",", lambda x: "".join(chr(ord(c) + 0xFEE0) for c in str(x))),
     "title": "The Nile at Aswan\n\n" + CLEAN,
     "title with commas and numbers": "Aswan, 1871, 1970\n\n" + nile_text(";", continental),
     "title padded by a spreadsheet": "Report,\n,\n" + CLEAN,
@@ -141,6 +145,7 @@ def test_skipped_values_keep_their_row_numbers(tmp_path):
         ("year;volume\n1;1.120\n2;1.160\n", "decimal point"),
         ("year,volume\n3,1\n2,1\n1,1\n", "--reverse"),
         ("year,volume\n2020-01,1\n2020-03,1\n2020-02,1\n2020-04,1\n", "step back at row 4"),
+        ("year,volume\n1,1\n1,5\n2,1\n2,5\n", "repeated at row 3"),
         ('year,volume,remark\n1,1,"a\n2,1,b"\n3,1,c\n', "inside quoted cells"),
     ],
 )
@@ -163,3 +168,27 @@ def test_what_pandas_writes_comes_back_exactly(tmp_path_factory, values, dialect
     frame = pd.DataFrame({"größe": values})
     frame.to_csv(path, sep=dialect[0], decimal=dialect[1], encoding=encoding)
     assert np.array_equal(read_table(path, "größe").values, frame.to_numpy())
+
+
+@pytest.mark.parametrize("cells", ["True false TRUE", "yes No yes"])
+def test_truth_values_are_ones_and_zeros(tmp_path, cells):
+    path = save(tmp_path, "\n".join(["failed", *cells.split()]))
+    assert read_table(path, "failed").values[:, 0].tolist() == [1, 0, 1]
+
+
+def test_a_column_that_counts_the_rows_is_not_monitored_unasked(tmp_path):
+    path = save(tmp_path, FLOW.reset_index().to_csv())
+    assert read_table(path).names == read_table(path, index="year").names == ["volume"]
+    assert read_table(path, "year").names == ["year"]
+
+
+@pytest.mark.parametrize(
+    "form", ["%m/%d/%Y", "%d/%m/%Y", "%d.%m.%Y %H:%M", "%b %d, %Y", "%Y-%m-%d"]
+)
+def test_newest_first_is_noticed_in_any_form_of_date(tmp_path, form):
+    dates = pd.date_range("2023-11-20", periods=300).strftime(form).rename("date")
+    series = pd.Series(1.5, dates, name="x")
+    assert read_table(save(tmp_path, series.to_csv()), "x", "date").notes == []
+    path = save(tmp_path, series[::-1].to_csv())
+    assert "--reverse" in read_table(path, "x", "date").notes[0]
+    assert read_table(path, "x", "date", reverse=True).notes == []

@@ -33,6 +33,8 @@ def test_text_is_not_skipped_as_missing(tmp_path, cell):
         ("t;x\n1;963\n2;1.120\n", {}, "row 3, column 'x': '1.120' may have a decimal point"),
         ('t,x\n1,963\n2,"1,120"\n', {}, "row 3, column 'x': '1,120' may have a decimal comma"),
         ("t;x\n1;1,5\n2;2.5\n", {}, "row 3, column 'x': '2.5' has another decimal mark"),
+        ("t,x\n1,4%\n2,0.04\n", {}, "row 2, column 'x': '4%' is not a finite number"),
+        ("t,x\n1,$4\n2,€4\n", {}, "row 3, column 'x': '€4' is not a finite number"),
         ("x\n1,5\n2,5\n", {"columns": None}, "one number or two columns"),
         ("t,x\n1,1,120\n2,963\n3,900\n", {}, "row 2, column 3: the row has more cells"),
         ('t,x\n1,1\n2,"2\n3,3\n', {}, "row 3: a quotation mark is never closed"),
