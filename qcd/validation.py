@@ -1,5 +1,6 @@
 """Argument checks. Each raises a ValueError that names the argument and the position."""
 
+import reprlib
 from numbers import Integral, Real
 from typing import Any
 
@@ -15,6 +16,12 @@ def position(name: str, where: tuple[int, ...]) -> str:
     return f"{name}[{', '.join(map(str, where))}]" if where else name
 
 
+def spelled(value: Any) -> str:
+    """A number in short, but not so short that 3.0000001 is refused as 3."""
+    short = f"{value:g}"
+    return short if float(short) == value else str(value)
+
+
 def first_failure(holds: Any) -> tuple[int, ...]:
     """The position of the first False."""
     return tuple(int(i) for i in np.unravel_index(np.argmin(holds), np.shape(holds)))
@@ -25,7 +32,7 @@ def require(holds: Any, values: Any, name: str, rule: str) -> None:
     if not np.all(holds):
         where = first_failure(holds)
         value = np.broadcast_to(values, np.shape(holds))[where]
-        raise ValueError(f"{position(name, where)} is {value:g}, but must be {rule}")
+        raise ValueError(f"{position(name, where)} is {spelled(value)}, but must be {rule}")
 
 
 def numeric_array(values: Any, name: str) -> NDArray[Any]:
@@ -41,9 +48,20 @@ def numeric_array(values: Any, name: str) -> NDArray[Any]:
     if array.dtype.kind in "mM":
         raise ValueError(f"{name} holds dates or durations, but must hold numbers")
     for where, item in np.ndenumerate(np.asarray(values, dtype=object)):
-        if isinstance(item, str | bytes | complex) or not hasattr(item, "__float__"):
-            raise ValueError(f"{position(name, where)} is {item!r}, but must be a number")
+        if not _is_real(item):
+            shown = reprlib.repr(item)
+            raise ValueError(f"{position(name, where)} is {shown}, but must be a number")
     return array.astype(float)
+
+
+def _is_real(item: Any) -> bool:
+    if isinstance(item, str | bytes | complex | np.complexfloating):
+        return False
+    try:
+        float(item)
+    except (TypeError, ValueError, OverflowError):
+        return False
+    return True
 
 
 def finite_array(values: Any, name: str) -> Floats:
@@ -98,6 +116,15 @@ def whole_number(value: Any, name: str, minimum: int = 0) -> int:
     if isinstance(value, bool) or not is_whole or value < minimum:
         raise ValueError(f"{name} is {value!r}, but must be a whole number of at least {minimum}")
     return int(value)
+
+
+def broadcastable(**shapes: tuple[int, ...]) -> tuple[int, ...]:
+    """The shape to which the named shapes broadcast."""
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        named = " and ".join(f"{name} has shape {shape}" for name, shape in shapes.items())
+        raise ValueError(f"{named}, which do not broadcast together") from None
 
 
 def interval(value: Any, name: str = "interval") -> tuple[float, float]:

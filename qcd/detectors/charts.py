@@ -149,5 +149,7 @@ class ShiryaevSR(MSR):
         alpha: float | None = None,
         log_threshold: float | None = None,
     ) -> None:
-        grid = [validation.finite(parameter, "parameter")]
+        if not isinstance(family, Family):
+            raise ValueError(f"family is {family!r}, but must be one family")
+        grid = [family.check_parameter(validation.finite(parameter, "parameter"))]
         super().__init__(family, grid, rho, alpha, log_threshold)

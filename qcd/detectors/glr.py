@@ -132,6 +132,7 @@ class GLRSR(Detector):
             raise ValueError(f"family is {self.family!r}, but must be one family")
         self._set(interval=validation.interval(self.interval))
         self.family.check_parameter(self.interval, "interval")
+        validation.finite(self.log_threshold, "log_threshold")
         self._describe(Sources(self.family, np.linspace(*self.interval, _NODES)))
 
     def paper_log_threshold(self, alpha: float) -> float:

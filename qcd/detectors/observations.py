@@ -33,7 +33,7 @@ def checked(x: Any, sources: Sources, leading: tuple[str, ...], name: str = "x")
     labelled = f" (label {label(x, row)})" if has_labels else ""
     family = sources.families[source]
     raise ValueError(
-        f"{validation.position(name, where)}{labelled} is {given[where]:g}, "
+        f"{validation.position(name, where)}{labelled} is {validation.spelled(given[where])}, "
         f"but {type(family).__name__} observations must be {family.support}"
     )
 

@@ -74,6 +74,8 @@ class WindowedMSR(Detector):
         self._describe(Sources(self.families, self.grids, ("families", "grids")))
         if self.window is not None:
             self._set(window=validation.whole_number(self.window, "window"))
+            if self.window >= pruned.NO_WINDOW:
+                raise ValueError("window is too long to count: use window=None for no limit")
         if self.method not in ("pruned", "table"):
             raise ValueError(f"method is {self.method!r}, but must be 'pruned' or 'table'")
         if self.method == "table":

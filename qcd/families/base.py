@@ -22,6 +22,7 @@ class Family(ABC):
         """log f_lambda(x) - log g(x), broadcast over both arguments; -inf for a ratio of zero."""
         values = validation.finite_array(x, "x")
         parameters = self.check_parameter(parameter)
+        validation.broadcastable(x=values.shape, parameter=parameters.shape)
         validation.require(self._supports(values, parameters), values, "x", self.support)
         return self._log_ratio(values, parameters)[()]
 
@@ -34,7 +35,11 @@ class Family(ABC):
     ) -> Floats:
         """Independent draws from f_lambda, or from g."""
         shape = tuple(validation.whole_number(n, "size") for n in np.atleast_1d(size).tolist())
-        return self._draw(validation.generator(seed), shape, self._checked(parameter, "parameter"))
+        parameters = self._checked(parameter, "parameter")
+        given = () if parameters is None else parameters.shape
+        if validation.broadcastable(size=shape, parameter=given) != shape:
+            raise ValueError(f"parameter has shape {given}, which does not fit in size {shape}")
+        return self._draw(validation.generator(seed), shape, parameters)
 
     def divergence(self, a: ArrayLike | None, b: ArrayLike | None = None) -> Any:
         """The Kullback-Leibler divergence D(f_a, f_b) = E_a log(f_a / f_b), broadcast.
