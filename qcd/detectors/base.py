@@ -3,6 +3,7 @@
 import copy
 import math
 from abc import ABC, abstractmethod
+from dataclasses import FrozenInstanceError
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -46,6 +47,13 @@ class Detector(ABC):
     _sources: Sources
 
     _allows_chart_thresholds: ClassVar[bool] = False
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # A frozen dataclass guards only its declared fields in a subclass.
+        raise FrozenInstanceError(f"cannot assign to field {name!r}")
+
+    def __delattr__(self, name: str) -> None:
+        raise FrozenInstanceError(f"cannot delete field {name!r}")
 
     @property
     def log_charts(self) -> float:

@@ -1,7 +1,8 @@
 """Results, and watching a stream one observation at a time."""
 
+import copy
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -72,6 +73,10 @@ class Monitor:
         self.detector = detector
         self.reset()
 
+    def __copy__(self) -> Self:
+        # A shallow copy would share the stream, and move with the original.
+        return copy.deepcopy(self, {id(self.detector): self.detector})
+
     def reset(self) -> None:
         """Forget all observations and the alarm."""
         self._stream = self.detector._stream()
@@ -87,7 +92,10 @@ class Monitor:
         """
         margin = None
         if self._shortcut is not None and isinstance(x, _NUMBERS):
-            margin = self._shortcut(float(x))
+            try:  # noqa: SIM105, as contextlib.suppress would double the time of an update
+                margin = self._shortcut(float(x))
+            except OverflowError:  # an integer beyond the floats is refused below
+                pass
         if margin is None:
             try:
                 row = observations.checked_row(x, self.detector._sources)
