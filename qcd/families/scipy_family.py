@@ -12,7 +12,7 @@ from qcd import validation
 from qcd.families.base import Family
 from qcd.validation import Floats
 
-_TAIL = 1e-14  # the probability left out of each tail of a divergence
+_TAILS = 10.0 ** np.arange(-14, -4)  # a divergence leaves out the smallest of these that it can
 _KEPT_LAWS = 1024
 _MOST_ATOMS = 10_000_000
 
@@ -24,6 +24,7 @@ class ScipyFamily(Family):
     Both are frozen scipy distributions. They may be of different kinds, but must both be
     continuous or both discrete. Divergences are found by quadrature. An observation that only
     a post-change law can produce has an infinite likelihood ratio, and raises the alarm at once.
+    A density counts as zero wherever scipy's ``logpdf`` is -inf, even if that is by underflow.
 
     >>> from scipy import stats
     >>> family = ScipyFamily(pre=stats.t(5), post=lambda loc: stats.t(5, loc))
@@ -113,40 +114,75 @@ def _is_discrete(law: Any) -> bool:
 def _check_law(law: Any, name: str) -> None:
     if not all(hasattr(law, method) for method in ("rvs", "ppf", "support")):
         raise ValueError(f"{name} must be a frozen scipy distribution, such as stats.t(5)")
-    with np.errstate(invalid="ignore"):
-        ends = law.support()
+    try:
+        with np.errstate(invalid="ignore"):
+            ends = law.support()
+    except TypeError:
+        raise ValueError(f"{name} lacks its parameters: give stats.t(5), not stats.t") from None
+    if np.shape(ends) != (2,):
+        raise ValueError(f"{name} has arrays for parameters, but must be one distribution")
     if np.isnan(ends).any():
         raise ValueError(f"{name} has parameters that its distribution does not allow")
 
 
 def _log_density(law: Any, x: Any) -> Any:
-    return law.logpmf(x) if _is_discrete(law) else law.logpdf(x)
+    if _is_discrete(law):
+        return law.logpmf(x)
+    values = law.logpdf(x)
+    if getattr(getattr(law, "dist", law), "name", None) == "laplace" and np.any(values < -700):
+        # scipy takes the log of this density, which underflows.
+        scale = law.std() / np.sqrt(2)
+        return -np.abs(x - law.mean()) / scale - np.log(2 * scale)
+    return values
 
 
 def _law_divergence(first: Any, second: Any) -> float:
     (low, high), (other_low, other_high) = first.support(), second.support()
-
-    def log_ratio(x: Floats) -> Floats:
-        return _log_density(first, x) - _log_density(second, x)
-
     if _is_discrete(first):
-        low, high = max(low, first.ppf(_TAIL)), min(high, first.isf(_TAIL))
+        # A tail that only the first law has is too light to show among the atoms.
+        if (high == np.inf > other_high) or (low == -np.inf < other_low):
+            return np.inf
+        atoms = _atoms(first)
+        total = first.pmf(atoms) @ (first.logpmf(atoms) - second.logpmf(atoms))
+    elif low < other_low or high > other_high:
+        return np.inf
+    else:
+        total = sum(_half_integral(first, second, side) for side in (first.ppf, first.isf))
+    return max(0.0, float(total))
+
+
+def _atoms(law: Any) -> Floats:
+    """The values that hold all but a negligible part of a discrete law."""
+    low, high = law.support()
+    listed = getattr(getattr(law, "dist", law), "xk", None)  # from rv_discrete(values=...)
+    if listed is not None:
+        atoms = listed - listed[0] + low
+    else:
+        low, high = max(low, law.ppf(_TAILS[0])), min(high, law.isf(_TAILS[0]))
         if not high - low < _MOST_ATOMS:
             raise ValueError(
                 "this discrete law has too long a tail for its divergence to be summed"
             )
         atoms = np.arange(low, high + 1)
-        atoms = atoms[first.pmf(atoms) > 0]
-        return max(0.0, float(first.pmf(atoms) @ log_ratio(atoms)))
-    if low < other_low or high > other_high:
-        return np.inf
-    # Integrating over probability rather than over x needs no idea of the law's scale.
-    total = 0.0
-    for quantile in (first.ppf, first.isf):
-        with np.errstate(invalid="ignore"):
-            if _TAIL * log_ratio(quantile(_TAIL)) > 1e-3:
+    return atoms[law.pmf(atoms) > 0]
+
+
+def _half_integral(first: Any, second: Any, quantile: Callable[[Any], Any]) -> float:
+    """One side of the median. Integrating over probability needs no idea of the law's scale."""
+
+    def log_ratio(tail: Any) -> Any:
+        x = quantile(tail)
+        return _log_density(first, x) - _log_density(second, x)
+
+    with np.errstate(invalid="ignore", divide="ignore"):
+        # Far out, a quantile can round onto the end of the support, or a density underflow.
+        usable = _TAILS[np.isfinite(log_ratio(_TAILS))]
+        if usable.size == 0:
+            if np.isfinite(first.logpdf(quantile(_TAILS[-1]))):
                 return np.inf
-            total += integrate.tanhsinh(
-                lambda u, quantile=quantile: log_ratio(quantile(u)), _TAIL, 0.5, atol=1e-11
-            ).integral
-    return max(0.0, float(total))
+            raise ValueError("this law lies too close to its end for its divergence to be found")
+        left_out = usable[0] * log_ratio(usable[0])
+        if left_out > 1e-3:
+            return np.inf
+        integral = integrate.tanhsinh(log_ratio, usable[0], 0.5, atol=1e-11).integral
+    return float(integral + left_out) if np.isfinite(integral) else np.inf
