@@ -32,6 +32,11 @@ class _Gaussian(ExponentialFamily):
         object.__setattr__(self, "mean", validation.finite(self.mean, "mean"))
         object.__setattr__(self, "sd", validation.positive(self.sd, "sd"))
 
+    def _score(self, x: Any) -> Any:
+        score = x - self.mean
+        score *= 1 / self.sd
+        return score
+
 
 class GaussianMean(_Gaussian):
     """N(mean, sd^2) changes to N(lambda, sd^2).
@@ -51,7 +56,7 @@ class GaussianMean(_Gaussian):
         return shift, -(shift**2) / 2
 
     def sufficient_statistic(self, x: Any) -> Any:
-        return (x - self.mean) / self.sd
+        return self._score(x)
 
     def distribution(self, parameter: float | None = None) -> Any:
         return stats.norm(self._or_pre_change(parameter), self.sd)
@@ -75,8 +80,9 @@ class GaussianScale(_Gaussian):
         return (1 - ratio**-2) / 2, -np.log(ratio)
 
     def sufficient_statistic(self, x: Any) -> Any:
-        score = (x - self.mean) / self.sd
-        return score * score
+        score = self._score(x)
+        score *= score
+        return score
 
     def distribution(self, parameter: float | None = None) -> Any:
         return stats.norm(self.mean, self._or_pre_change(parameter))

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from qcd.kernels import compiled, inlined
+from qcd.kernels.exponential import exp
 from qcd.validation import Floats, Integers
 
 SUM, MEAN, MAX, FIRST = range(4)
@@ -35,14 +36,18 @@ CHART = np.dtype(
 @inlined
 def _step(chart: Any, form: int, n: int, feature: float) -> None:
     carried = chart.log_c
-    keeps_start = carried > 0 or form == FIRST
-    log_c = (carried if keeps_start else 0.0) + chart.slope * feature + chart.intercept
+    keeps_start = (carried > 0) | (form == FIRST)
+    floor = -np.inf if form == FIRST else 0.0
+    log_c = (carried if carried > floor else floor) + (chart.slope * feature + chart.intercept)
     # inf - inf: an observation has ruled out a start that an earlier one had made certain.
-    chart.log_c = -np.inf if math.isnan(log_c) else log_c
-    chart.start = chart.start if keeps_start else n
+    chart.log_c = log_c = log_c if log_c > -np.inf else -np.inf
+    # Arithmetic in place of branches, which the processor would guess wrong half of the time.
+    chart.start = n + keeps_start * (chart.start - n)
     if form <= MEAN:
-        chart.ratio = chart.ratio + chart.shrink if keeps_start else 1 + chart.ratio * chart.shrink
-        chart.shrink = math.exp(-abs(chart.log_c))
+        kept, shrink = np.float64(keeps_start), chart.shrink
+        rest = 1 - kept
+        chart.ratio = chart.ratio * (kept + rest * shrink) + (rest + kept * shrink)
+        chart.shrink = exp(-abs(log_c))
 
 
 @inlined
@@ -65,13 +70,14 @@ def _margin_in_logs(charts: Any, form: int) -> float:
 def _margin(charts: Any, form: int) -> float:
     """What is compared with the lowest log threshold. Without offsets, the log statistic."""
     if form <= MEAN:
-        largest = total = 0.0
+        largest = total = unweighted = 0.0
         for i in range(charts.size):
             chart = charts[i]
-            c = 1 / chart.shrink if chart.log_c > 0 else chart.shrink
+            above = np.float64(chart.log_c > 0)
+            c = above / chart.shrink + (1 - above) * chart.shrink
             r = chart.weight * chart.ratio * c
-            largest, total = max(largest, r), total + r
-        if 1e-250 < total < 1e250:
+            largest, total, unweighted = r if r > largest else largest, total + r, unweighted + c
+        if total > 1e-250 and unweighted < 1e250:
             return math.log(largest if form == SUM else total / charts.size)
     return _margin_in_logs(charts, form)
 

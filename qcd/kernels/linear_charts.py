@@ -1,38 +1,21 @@
 """The recursions for R and C without logarithms: the tuned form that simulations use.
 
 A simulated path ends when a chart crosses its threshold, so below ``HIGHEST_LOG_THRESHOLD``
-nothing can overflow before then. The likelihood ratios do not depend on the state, and are
-computed for a block of observations at a time, in vector instructions.
+nothing can overflow before then. Paths advance side by side, one to a lane of the vector
+instructions, and a lane whose path has ended takes the next one.
 """
 
 import math
 
 import numpy as np
 
-from qcd.kernels import compiled, inlined
+from qcd.kernels import compiled
 from qcd.kernels.charts import MAX, MEAN
+from qcd.kernels.exponential import exp
 from qcd.validation import Floats, Integers
 
 HIGHEST_LOG_THRESHOLD = 600.0
-_BLOCK = 64
-_LOG_2 = math.log(2)
-_TAYLOR = tuple(1 / math.factorial(power) for power in range(12, -1, -1))
-
-
-@inlined
-def _exponentiate(values: Floats, exponent_bits: Integers, powers_of_two: Floats) -> None:
-    """exp in place, to 1e-13, saturating at exp(+-700). The C library's exp does not vectorise."""
-    for j in range(values.size):
-        z = min(max(values[j], -700.0), 700.0)
-        doublings = np.rint(z * (1 / _LOG_2))
-        rest = z - doublings * _LOG_2
-        series = 0.0
-        for coefficient in _TAYLOR:
-            series = series * rest + coefficient
-        values[j] = series
-        exponent_bits[j] = (np.int64(np.int32(doublings)) + 1023) << 52
-    for j in range(values.size):
-        values[j] *= powers_of_two[j]
+_LANES = 64
 
 
 @compiled
@@ -49,45 +32,59 @@ def first_crossings(
 
     Path r is rows ``bounds[r]`` to ``bounds[r + 1]``, each of one feature or one per chart.
     """
-    charts, runs = slope.size, bounds.size - 1
-    stride = int(features.shape[1] > 1)
-    thresholds = np.exp(levels)
-    times = np.zeros((runs, levels.size), np.int64)
-    log_mean_r = np.zeros((runs, levels.size))
-    r, c = np.empty(charts), np.empty(charts)
-    flat, exponent_bits = np.empty(charts * _BLOCK), np.empty(charts * _BLOCK, np.int64)
-    ratios, powers_of_two = flat.reshape(charts, _BLOCK), exponent_bits.view(np.float64)
-    first = -_BLOCK
-    for run in range(runs):
-        r[:] = 0.0
-        c[:] = 0.0
-        crossed = 0
-        for row in range(bounds[run], bounds[run + 1]):
-            if row >= first + _BLOCK:
-                first = row
-                block = features[first : first + _BLOCK]
-                for i in range(charts):
-                    if stride:
-                        for j in range(block.shape[0]):
-                            ratios[i, j] = block[j, i] + intercept[i]
-                    else:
-                        for j in range(block.shape[0]):
-                            ratios[i, j] = slope[i] * block[j, 0] + intercept[i]
-                    ratios[i, block.shape[0] :] = 0.0
-                _exponentiate(flat, exponent_bits, powers_of_two)
-            column = np.uint64(row - first)
-            largest = total = 0.0
-            for i in range(charts):
-                value = r[i] = (1 + r[i]) * ratios[i, column]
-                total += value
+    charts = slope.size
+    thresholds = np.append(np.exp(levels) * (charts if form == MEAN else 1), np.inf)
+    times = np.zeros((bounds.size - 1, levels.size), np.int64)
+    log_mean_r = np.zeros(times.shape)
+    waiting = np.flatnonzero(bounds[1:] > bounds[:-1])
+    lanes = begun = min(_LANES, waiting.size)
+    run = waiting[:lanes].copy()
+    row, end = bounds[run], bounds[run + 1]
+    crossed, threshold = np.zeros(lanes, np.int64), np.full(lanes, thresholds[0])
+    r, c = np.zeros((charts, lanes)), np.zeros((charts, lanes))
+    feature, total, largest = np.empty(lanes), np.empty(lanes), np.empty(lanes)
+    is_due, due = np.empty(lanes, np.uint64), np.empty(lanes, np.uint64)
+    statistic = total if form == MEAN else largest
+    while lanes:
+        for lane in range(lanes):
+            total[lane] = largest[lane] = 0.0
+        for i in range(charts):
+            if i < features.shape[1]:
+                for lane in range(lanes):
+                    feature[lane] = features[np.uint64(row[lane]), i]
+            own_slope, own_intercept, own_weight = slope[i], intercept[i], weight[i]
+            for lane in range(lanes):
+                ratio = exp(own_slope * feature[lane] + own_intercept)
+                value = r[i, lane] = (1 + r[i, lane]) * ratio
+                total[lane] += value
                 if form == MAX:
-                    value = c[i] = max(c[i], 1.0) * ratios[i, column]
-                largest = max(largest, value * weight[i])
-            statistic = total / charts if form == MEAN else largest
-            while crossed < levels.size and statistic > thresholds[crossed]:
-                times[run, crossed] = row - bounds[run] + 1
-                log_mean_r[run, crossed] = math.log(total / charts)
-                crossed += 1
-            if crossed == levels.size:
-                break
+                    value = c[i, lane] = (c[i, lane] if c[i, lane] > 1 else 1.0) * ratio
+                value *= own_weight
+                largest[lane] = value if value > largest[lane] else largest[lane]
+        for lane in range(lanes):
+            row[lane] += 1
+            is_due[lane] = (statistic[lane] > threshold[lane]) | (row[lane] == end[lane])
+        count = np.uint64(0)
+        for lane in range(lanes):
+            due[count] = lane
+            count += is_due[lane]
+        for index in range(np.int64(count) - 1, -1, -1):
+            at = due[index]
+            while statistic[at] > thresholds[crossed[at]]:
+                times[run[at], crossed[at]] = row[at] - bounds[run[at]]
+                log_mean_r[run[at], crossed[at]] = math.log(total[at] / charts)
+                crossed[at] += 1
+            if crossed[at] == levels.size or row[at] == end[at]:
+                if begun < waiting.size:
+                    run[at], begun = waiting[begun], begun + 1
+                    row[at], crossed[at] = bounds[run[at]], 0
+                    for i in range(charts):
+                        r[i, at] = c[i, at] = 0.0
+                else:  # close the gap with the last lane
+                    lanes -= 1
+                    run[at], row[at], crossed[at] = run[lanes], row[lanes], crossed[lanes]
+                    for i in range(charts):
+                        r[i, at], c[i, at] = r[i, lanes], c[i, lanes]
+                end[at] = bounds[run[at] + 1]
+            threshold[at] = thresholds[crossed[at]]
     return times, log_mean_r

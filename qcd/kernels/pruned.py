@@ -29,6 +29,29 @@ def _worst_charts(sums: Floats, slot: int, age: int, slope: Floats, intercept: F
     return total
 
 
+@inlined
+def _best_charts(
+    totals: Floats, age: float, slope: Floats, intercept: Floats, tops: Floats
+) -> float:
+    """sum_l max_i, in vector instructions across the sources. ``tops`` is room to work in."""
+    sources, stride = tops.size, np.uint64(totals.shape[0] > 1)
+    for source in range(sources):
+        tops[source] = -np.inf
+    for i in range(slope.shape[0]):
+        layer = np.uint64(i) * stride
+        for source in range(sources):
+            z = slope[i, source] * totals[layer, source] + age * intercept[i, source]
+            tops[source] = z if z > tops[source] else tops[source]
+    # Four running sums, because each addition waits for the one before it.
+    a = b = c = d = 0.0
+    for group in range(sources // 4):
+        at = 4 * group
+        a, b, c, d = a + tops[at], b + tops[at + 1], c + tops[at + 2], d + tops[at + 3]
+    for source in range(sources - sources % 4, sources):
+        a += tops[source]
+    return a + b + c + d
+
+
 @compiled
 def advance(
     sums: Floats,
@@ -51,8 +74,7 @@ def advance(
     """
     charts, sources = slope.shape
     depth = features.shape[1]
-    stride = np.uint64(depth > 1)
-    tops = np.empty(sources)
+    totals, tops = np.empty((depth, sources)), np.empty(sources)
     for row in range(features.shape[0]):
         if live == starts.size:
             return row, live
@@ -65,46 +87,38 @@ def advance(
             and _worst_charts(sums, 0, n - starts[0], slope, intercept)
             > -(n - starts[0]) * prior_rate
         )
-        kept = 0
-        for slot in range(live):
-            if values[slot] > 0 and n - starts[slot] <= window:
-                for i in range(depth):
-                    for source in range(sources):
-                        sums[kept, i, source] = sums[slot, i, source] + features[row, i, source]
-                starts[kept] = starts[slot]
-                kept += 1
-        live = kept
         if needs_new_start:
-            for i in range(depth):
-                for source in range(sources):
-                    sums[live, i, source] = features[row, i, source]
-            starts[live] = n
+            starts[live], values[live] = n, np.inf
             live += 1
-
-        best = -np.inf
+        best, kept = -np.inf, np.uint64(0)
         for slot in range(live):
-            age = float(n - starts[slot] + 1)
+            start = starts[slot]
+            if not (values[slot] > 0 and n - start <= window):
+                continue
+            age, is_new = float(n - start + 1), start == n
             value = age * prior_rate
-            if sources < _MANY_SOURCES:
+            if sources < _MANY_SOURCES and depth == 1:
                 for source in range(sources):
+                    total = features[row, 0, source] + (0.0 if is_new else sums[slot, 0, source])
+                    sums[kept, 0, source] = total
                     top = -np.inf
                     for i in range(charts):
-                        total = sums[slot, np.uint64(i) * stride, source]
                         z = slope[i, source] * total + age * intercept[i, source]
                         top = z if z > top else top
                     value += top
             else:
-                tops[:] = -np.inf
-                for i in range(charts):
-                    layer = np.uint64(i) * stride
+                for i in range(depth):
                     for source in range(sources):
-                        total = sums[slot, layer, source]
-                        z = slope[i, source] * total + age * intercept[i, source]
-                        tops[source] = z if z > tops[source] else tops[source]
-                value += tops.sum()
+                        carried = 0.0 if is_new else sums[slot, i, source]
+                        totals[i, source] = features[row, i, source] + carried
+                    for source in range(sources):
+                        sums[kept, i, source] = totals[i, source]
+                value += _best_charts(totals, age, slope, intercept, tops)
             # NaN is inf - inf: one source rules out a start that another makes certain.
-            values[slot] = value if value == value else -np.inf
+            starts[kept], values[kept] = start, value if value == value else -np.inf
             best = value if value > best else best
+            kept += np.uint64(1)
+        live = np.int64(kept)
         statistic[row], counts[row] = best, live
         if best > level:
             return row + 1, live

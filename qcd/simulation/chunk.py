@@ -13,7 +13,7 @@ from qcd.simulation.paths import Batch, slices_within
 from qcd.simulation.truth import Truth
 from qcd.validation import Floats, Integers
 
-_BATCH_CELLS = 2**17
+_BATCH_CELLS = 2**19
 _FIRST_HORIZON = 32
 _LARGEST_MEAN_PATH = 5_000_000  # in floats; a path is held whole
 
@@ -58,6 +58,8 @@ def run_chunk(
     cancelled: Callable[[], bool] = bool,
 ) -> Floats:
     """The sum and the sum of squares of the runs' terms, shape (2, levels)."""
+    # Once it has freed a block this large, glibc keeps the batches' memory between batches.
+    np.empty(6 * _BATCH_CELLS)
     chunk = _Chunk(experiment, runs, np.random.default_rng(seed), cancelled)
     chunk.simulate()
     terms = chunk.terms()
@@ -76,7 +78,9 @@ class _Chunk:
     ) -> None:
         self.experiment, self.rng, self.cancelled = experiment, rng, cancelled
         self.detector, self.sources = experiment.detector, experiment.detector._sources
-        self.budget = max(1, _BATCH_CELLS // self.detector._width)
+        # Rows in a batch: few enough to stay in the cache, and to notice Ctrl-C promptly.
+        rows = min(_BATCH_CELLS // self.detector._width, self.detector._affordable_steps // 4)
+        self.budget = max(1, rows)
         self.change_times = rng.geometric(self.detector.rho, runs)
         self.parameters = None if experiment.truth is None else experiment.truth.draw(rng, runs)
         self.times = np.zeros((runs, len(experiment.levels)), dtype=np.int64)

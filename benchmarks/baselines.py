@@ -1,0 +1,39 @@
+"""What the library is timed against."""
+
+import numpy as np
+from changepoint_online import Focus, Gaussian
+from river.drift import PageHinkley
+
+import qcd
+
+
+def numpy_delay(detector: qcd.MSR, true: float, runs: int, seed: int) -> qcd.Estimate:
+    """ADD of M-SR for a unit Gaussian mean, vectorised over the runs that have not yet alarmed."""
+    rng, grid = np.random.default_rng(seed), np.array(detector.grid)
+    intercept = -(grid**2) / 2 - np.log1p(-detector.rho)
+    change_times = rng.geometric(detector.rho, runs)
+    log_r = np.full((runs, grid.size), -np.inf)
+    delays, n = [], 0
+    while change_times.size:
+        n += 1
+        x = rng.standard_normal(change_times.size) + true * (change_times <= n)
+        log_r = np.logaddexp(0.0, log_r) + x[:, np.newaxis] * grid + intercept
+        alarmed = log_r.max(axis=1) > detector.log_threshold
+        if alarmed.any():
+            delays.append(np.maximum(n - change_times[alarmed], 0))
+            change_times, log_r = change_times[~alarmed], log_r[~alarmed]
+    every = np.concatenate(delays)
+    return qcd.Estimate(every.mean(), every.std(ddof=1) / np.sqrt(runs), runs)
+
+
+def page_hinkley(samples: list[float]) -> None:
+    detector = PageHinkley()
+    for sample in samples:
+        detector.update(sample)
+
+
+def focus(samples: list[float]) -> None:
+    detector = Focus(Gaussian(loc=0.0))
+    for sample in samples:
+        detector.update(sample)
+        detector.statistic()

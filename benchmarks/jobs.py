@@ -1,0 +1,90 @@
+"""The measured jobs. They use the public interface only."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+import qcd
+from benchmarks import baselines
+from benchmarks.measuring import Row, compare, growth, peak_megabytes
+
+RUNS = 100_000
+FIVE_CHARTS = qcd.MSR(qcd.GaussianMean(), [0.4, 1, 1.6, 2.2, 2.8], rho=0.01, alpha=1e-4)
+delay = partial(qcd.average_delay, FIVE_CHARTS, true=1.0, runs=RUNS, seed=1, workers=1)
+
+
+def windowed(sources: int, method: str = "pruned") -> qcd.WindowedMSR:
+    """Figure 5's model."""
+    families, grids = [qcd.GaussianScale()] * sources, [[1.5, 1.6, 1.7, 2, 2.1, 2.2, 2.3]] * sources
+    return qcd.WindowedMSR(families, grids, rho=0.01, alpha=0.01, window=200, method=method)
+
+
+def noise(*shape: int) -> np.ndarray:
+    return qcd.GaussianMean().sample(shape, seed=1)
+
+
+def feed(detector: qcd.MSR | qcd.WindowedMSR, samples: list[float] | np.ndarray) -> None:
+    monitor = detector.monitor()
+    for sample in samples:
+        monitor.update(sample)
+
+
+def simulation() -> Iterator[Row]:
+    baseline = partial(baselines.numpy_delay, FIVE_CHARTS, 1.0, RUNS, seed=2)
+    ours, theirs = delay(), baseline()
+    if abs(ours.value - theirs.value) > 4 * np.hypot(ours.se, theirs.se):
+        raise SystemExit(f"the baseline's ADD is {theirs}, and the library's is {ours}")
+    yield compare("ADD, five charts, 100,000 runs, one core", "NumPy", delay, baseline, 8)
+    yield compare("the same on two cores", "one core", partial(delay, workers=2), delay, 1.7)
+    eight, one = partial(delay, alphas=np.logspace(-1, -8, 8)), partial(delay, alphas=[1e-8])
+    yield growth("eight alphas, 1e-1 to 1e-8", "1e-8 alone", eight, one, 1.3)
+
+
+def pruning() -> Iterator[Row]:
+    for sources, n, target in ((3, 200_000, 20), (1000, 2000, 80)):
+        x = noise(n, sources)
+        pruned, table = (
+            partial(windowed(sources, m).log_statistic, x) for m in ("pruned", "table")
+        )
+        if np.abs(pruned() - table()).max() > 1e-9:
+            raise SystemExit(f"pruned and table statistics differ for {sources} sources")
+        job = f"pruned, {sources:,} sources, per step"
+        yield compare(job, "the table, m = 200", pruned, table, target, per=n)
+
+
+def streaming() -> Iterator[Row]:
+    x = noise(1_000_000)
+    ours, theirs = (
+        partial(FIVE_CHARTS.log_statistic, x),
+        partial(baselines.page_hinkley, x.tolist()),
+    )
+    yield compare("log_statistic, per sample", "PageHinkley", ours, theirs, 10, per=len(x))
+    samples = x[:50_000].tolist()
+    update, focus = partial(feed, FIVE_CHARTS, samples), partial(baselines.focus, samples)
+    yield compare("monitor.update", "Focus", update, focus, 10, per=len(samples))
+
+
+def scaling() -> Iterator[Row]:
+    yield growth("ten times the runs", "100,000", partial(delay, runs=10 * RUNS), delay, 12)
+    long, usual = (partial(FIVE_CHARTS.log_statistic, noise(n)) for n in (10**7, 10**6))
+    yield growth("ten times the samples", "1,000,000", long, usual, 12)
+    many, few = (partial(windowed(n).log_statistic, noise(2000, n)) for n in (10_000, 1000))
+    yield growth("ten times the sources", "1,000", many, few, 12)
+
+
+def memory() -> Iterator[Row]:
+    changed = np.concatenate([noise(100, 10_000), 2 * noise(250, 10_000)])  # fills the window
+    peak = peak_megabytes(lambda: windowed(10_000).log_statistic(changed))
+    yield Row("memory, 10,000 sources, full window", "", peak, 200, "", at_most=True, unit=" MB")
+    stream = 2 * noise(50_000, 3)
+    for job, large, usual in (
+        ("runs", partial(delay, runs=10 * RUNS), delay),
+        ("stream", partial(feed, windowed(3), stream), partial(feed, windowed(3), stream[:5000])),
+    ):
+        more, less = peak_megabytes(large), peak_megabytes(usual)
+        detail = f"{more:.2g} MB, {less:.2g} MB"
+        yield Row(f"memory, ten times the {job}", "the usual", more / less, 1.5, detail, True)
+
+
+GROUPS = {group.__name__: group for group in (simulation, pruning, streaming, scaling, memory)}

@@ -1,0 +1,68 @@
+"""Timing and memory measurement."""
+
+import time
+import tracemalloc
+from collections.abc import Callable
+from dataclasses import dataclass
+
+Job = Callable[[], object]
+REPEATS = 5
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of the table: ``measured`` should be at least, or at most, ``target``."""
+
+    job: str
+    against: str
+    measured: float
+    target: float
+    detail: str
+    at_most: bool = False
+    unit: str = "x"
+
+    @property
+    def met(self) -> bool:
+        return self.measured <= self.target if self.at_most else self.measured >= self.target
+
+
+def best_times(*jobs: Job) -> list[float]:
+    """The best of several turns for each job. Taking turns spreads any disturbance evenly."""
+    best = [float("inf")] * len(jobs)
+    for _ in range(REPEATS):
+        for which, job in enumerate(jobs):
+            start = time.perf_counter()
+            job()
+            best[which] = min(best[which], time.perf_counter() - start)
+    return best
+
+
+def peak_megabytes(job: Job) -> float:
+    """The most that the job holds at once, in Python, NumPy and numba allocations."""
+    tracemalloc.start()
+    try:
+        job()
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("s", 1.0), ("ms", 1e-3), ("µs", 1e-6)):
+        if seconds >= size:
+            return f"{seconds / size:.3g} {unit}"
+    return f"{seconds / 1e-9:.3g} ns"
+
+
+def compare(job: str, against: str, ours: Job, theirs: Job, target: float, per: int = 1) -> Row:
+    """How many times as fast ours is."""
+    mine, other = best_times(ours, theirs)
+    detail = f"{duration(mine / per)}, {duration(other / per)}"
+    return Row(job, against, other / mine, target, detail)
+
+
+def growth(job: str, against: str, large: Job, usual: Job, target: float) -> Row:
+    """How many times as long the large job takes."""
+    long, short = best_times(large, usual)
+    detail = f"{duration(long)}, {duration(short)}"
+    return Row(job, against, long / short, target, detail, at_most=True)
