@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from qcd.families import Family
-from qcd.validation import probabilities, probability
+from qcd.validation import numeric_array, probabilities, probability
 
 __all__ = [
     "asymptotic_lower_bound",
@@ -198,7 +198,7 @@ def _grids(family: Families, grid: Any) -> list[np.ndarray]:
 def _truths(family: Families, true: ArrayLike) -> list[tuple[Family, np.ndarray]]:
     if isinstance(family, Family):
         return [(family, np.asarray(family.check_parameter(true, "true")))]
-    families, values = _families(family), np.asarray(true)
+    families, values = _families(family), numeric_array(true, "true")
     if values.ndim == 0:
         values = np.full(len(families), values)
     if values.shape[-1] != len(families):

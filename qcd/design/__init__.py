@@ -8,5 +8,15 @@ paper's condition for epsilon-optimality is that it never exceeds epsilon. A ran
 from qcd.design.covering import best_grid, design_grid
 from qcd.design.lipschitz import lipschitz_constant, lipschitz_grid
 from qcd.design.loss import loss, worst_loss
+from qcd.design.minimality import shared_loss, witnesses
 
-__all__ = ["best_grid", "design_grid", "lipschitz_constant", "lipschitz_grid", "loss", "worst_loss"]
+__all__ = [
+    "best_grid",
+    "design_grid",
+    "lipschitz_constant",
+    "lipschitz_grid",
+    "loss",
+    "shared_loss",
+    "witnesses",
+    "worst_loss",
+]

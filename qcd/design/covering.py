@@ -1,12 +1,12 @@
 """The fewest charts for a given loss, and the least loss for a given number of charts."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcd import theory
 from qcd.design.loss import chart_loss, worst_loss
 from qcd.design.ranges import Intervals, boundary, check_range
 from qcd.families import ExponentialFamily, Family
@@ -77,19 +77,18 @@ def _greedy(family: Family, intervals: Intervals, rho: float, epsilon: float) ->
     """Serve the lowest parameter not yet served with the highest chart that can, and repeat."""
     bottom, top = intervals[0][0], intervals[-1][1]
 
-    def highest_chart(true: float) -> float:
-        allowed = epsilon * theory.optimal_drift(family, true, rho)
-        limit, _ = boundary(lambda chart: family.divergence(true, chart) / allowed - 1, true, top)
-        return max(min(high, limit) for low, high in intervals if low <= limit)
+    def excess(chart: float, true: float) -> float:
+        return float(chart_loss(family, rho, chart, true)) - epsilon
 
-    def reach(chart: float) -> float:
-        return boundary(lambda x: float(chart_loss(family, rho, chart, x)) - epsilon, chart, top)[0]
+    def highest_chart(true: float) -> float:
+        limit, _ = boundary(partial(excess, true=true), true, top)
+        return max(min(high, limit) for low, high in intervals if low <= limit)
 
     unserved = bottom
     while True:
         chart = highest_chart(unserved)
         yield chart
-        served = reach(chart)
+        served, _ = boundary(partial(excess, chart), chart, top)
         if served >= top:
             return
         unserved = min(max(low, served) for low, high in intervals if high > served)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from qcd import theory
 from qcd.design.ranges import check_range, largest
 from qcd.families import Family
-from qcd.validation import probability
+from qcd.validation import positive, probability
 
 MAX_CHARTS = 10_000_000
 
@@ -55,8 +55,8 @@ def lipschitz_grid(
     intervals, epsilon = check_range(family, interval), probability(epsilon, "epsilon")
     if constant is None:
         constant = lipschitz_constant(family, intervals)
-    elif not 0 < constant < math.inf:
-        raise ValueError(f"constant must be positive and finite, got {constant!r}")
+    else:
+        constant = positive(constant, "constant")
     least_drift = -max(
         largest(lambda true: -np.asarray(theory.optimal_drift(family, true, rho)), low, high)
         for low, high in intervals

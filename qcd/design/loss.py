@@ -1,5 +1,6 @@
 """The loss of a grid, and its supremum over a range."""
 
+import math
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -7,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcd import theory
 from qcd.design.ranges import boundary, check_range, largest
 from qcd.families import ExponentialFamily, Family
 from qcd.validation import probability
@@ -52,14 +52,18 @@ def worst_loss(family: Family, grid: ArrayLike, interval: ArrayLike, rho: float)
 
 
 def chart_loss(family: Family, rho: float, chart: ArrayLike, true: ArrayLike) -> np.ndarray:
-    """D(f_true, f_chart) / (D(f_true, g) + |log(1 - rho)|)."""
-    best = np.asarray(theory.optimal_drift(family, true, rho))
+    """D(f_true, f_chart) / (D(f_true, g) + |log(1 - rho)|), for arguments already checked.
+
+    The searches call this thousands of times, and checking would be most of its cost.
+    """
+    chart, true = np.asarray(chart, dtype=float), np.asarray(true, dtype=float)
+    best = family._divergence(true, None) - math.log1p(-rho)
     if np.isinf(best).any():
         raise ValueError(
             "the loss is undefined: a parameter in the range is at infinite divergence from the "
             "pre-change law"
         )
-    return np.asarray(family.divergence(true, chart) / best)
+    return np.asarray(family._divergence(true, chart) / best)
 
 
 def _tie(family: Family, left: float, right: float) -> tuple[float, float]:
