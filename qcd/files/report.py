@@ -79,7 +79,7 @@ def remarks(analysis: Analysis) -> list[str]:
 
 def as_markdown(remark: str) -> str:
     """Flags and quoted names as code, so that a dash or a dollar is shown as it is."""
-    return re.sub(r"--[a-z-]+|(?<!\w)'[^'`]*'", r"`\g<0>`", remark)
+    return re.sub(r"--decimal [.,]|--[a-z-]+|(?<!\w)'[^'`]*'", r"`\g<0>`", remark)
 
 
 def _when(analysis: Analysis, position: int) -> str:
