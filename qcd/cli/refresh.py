@@ -21,6 +21,7 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
 
 def run(args: argparse.Namespace) -> int:
     require("book")
+    from qcd.display import harvest_figures
     from qcd.publishing.notebooks import cells_with_stderr, save_notebook
     from qcd.publishing.runner import ChapterRun, run_chapters
     from qcd.publishing.sources import Book
@@ -33,6 +34,10 @@ def run(args: argparse.Namespace) -> int:
     def save(chapter: ChapterRun) -> None:
         if save_notebook(chapter.notebook, book.chapter(chapter.name)):
             changed.append(chapter.name)
+        for figure in harvest_figures(chapter.notebook):
+            picture = book.root / "book" / "_static" / f"{figure.name}.png"
+            if picture.exists():  # the README shows it
+                picture.write_bytes(figure.png)
 
     runs = run_chapters(args.chapters or None, book=book, jobs=args.jobs, on_done=save)
     for chapter in runs:

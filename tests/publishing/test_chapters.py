@@ -59,3 +59,9 @@ def test_no_two_figures_share_a_name():
     figures = [figure for path in BOOK.chapters for figure in harvest_figures(read_notebook(path))]
     counts = Counter(figure.name for figure in figures)
     assert [name for name, count in counts.items() if count > 1] == []
+
+
+def test_the_readme_shows_the_committed_figure_4():
+    figures = harvest_figures(read_notebook(BOOK.chapter("figure_4")))
+    (png,) = [figure.png for figure in figures if figure.name == "figure-4"]
+    assert (BOOK.root / "book" / "_static" / "figure-4.png").read_bytes() == png
