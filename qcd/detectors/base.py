@@ -205,6 +205,8 @@ class Detector(ABC):
     ) -> tuple[Integers, Floats]:
         """The stopping times, and log mean_i R at each."""
         times = self._first_crossings(x, bounds, levels)
-        firsts = np.repeat(bounds[:-1], len(levels))
-        lengths = (times * (times[:, -1:] > 0)).ravel()  # an unfinished path will be run again
-        return times, self._sources.log_mean_r(x, firsts, lengths, self.rho).reshape(times.shape)
+        lengths = times * (times[:, -1:] > 0)  # an unfinished path will be run again
+        is_new = np.diff(lengths, axis=1, prepend=-1) != 0  # close levels often share a time
+        firsts = bounds[np.nonzero(is_new)[0]]
+        odds = self._sources.log_mean_r(x, firsts, lengths[is_new], self.rho)
+        return times, odds[np.cumsum(is_new).reshape(times.shape) - 1]

@@ -174,14 +174,14 @@ class GLRSR(Detector):
             return super()._first_crossings(x, bounds, levels)
         above, below = self._sandwich
         earliest, times = (side._first_crossings(x, bounds, levels) for side in (above, below))
-        for run, level in np.argwhere(earliest != times):
-            path = x[bounds[run] : bounds[run + 1]]
-            if times[run, level]:
-                path = path[: times[run, level] - 1]
-            at_nodes = below._stream().advance_each(path)
-            for n in np.flatnonzero(above._stream().advance(path) > levels[level]) + 1:
-                likelihood = _Likelihood(self._sources, self._prior_rate, path[:n, 0])
-                if likelihood.supremum(at_nodes[n - 1])[0] > levels[level]:
-                    times[run, level] = n
-                    break
+        for run in np.flatnonzero((earliest != times).any(axis=1)):
+            path = x[bounds[run] : bounds[run + 1]][: times[run, -1] or None]
+            latest = np.where(times[run] > 0, times[run], len(path) + 1)
+            at_nodes, ceiling = below._stream().advance_each(path), above._stream().advance(path)
+            for n in np.flatnonzero(ceiling > levels[0]) + 1:
+                in_doubt = (n < latest) & (ceiling[n - 1] > levels)
+                if in_doubt.any():
+                    likelihood = _Likelihood(self._sources, self._prior_rate, path[:n, 0])
+                    crossed = in_doubt & (likelihood.supremum(at_nodes[n - 1])[0] > levels)
+                    times[run, crossed] = latest[crossed] = n
         return times
