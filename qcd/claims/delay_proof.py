@@ -4,22 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qcd import theory
-from qcd.claims import walks
+from qcd.claims import growth, walks
 from qcd.claims.check import Check, Finding
+from qcd.claims.growth import Setting
+from qcd.claims.quick_convergence import last_exit
 from qcd.claims.rules import agrees, on_every_path, undecidable
-from qcd.detectors import MSR, ModifiedMSR, OneSidedTest
+from qcd.detectors import OneSidedTest
 from qcd.detectors.charts import ChartDetector
 from qcd.estimate import Estimate
-from qcd.validation import Floats, Integers
-
-_NO_DRIFT = "no chart has a positive drift"
-
-
-def last_exit(terms: Floats, drift: float, epsilon: float) -> Integers:
-    """T, as far as the paths go: the last n at which the mean of n terms is over epsilon from d."""
-    n = np.arange(1, terms.shape[-1] + 1)
-    outside = np.abs(terms.cumsum(axis=-1) / n - drift) > epsilon
-    return (n * outside).max(axis=-1)
+from qcd.validation import Floats
 
 
 def crossing_bound(
@@ -43,6 +36,28 @@ def crossing_bound(
     )
 
 
+def restart_bound(
+    detector: ChartDetector, true: float, paths: Floats, change_time: int, epsilon: float
+) -> Check:
+    """tau - k <= max(T, log B / (d - epsilon)) on every path, whatever came before the change."""
+    setting = Setting(detector.families[0], detector.grids[0], true, detector.rho)
+    finding = undecidable("the drift does not exceed ε")
+    if setting.drift > epsilon:
+        after = paths[:, change_time - 1 :]
+        terms = walks.steps(setting.family, setting.best_chart, setting.rho, after)
+        climb = detector.log_threshold / (setting.drift - epsilon)
+        delays = walks.alarm_times(detector, paths) - change_time
+        exits = last_exit(terms, setting.drift, epsilon)
+        finding = on_every_path(delays <= np.maximum(exits, climb))
+    return Check(
+        "theorem-III.3",
+        "proof-restart",
+        "The delay of modified M-SR is at most the larger of $T$ and "
+        f"$\\log B/(d - \\varepsilon)$ (change at {change_time}, ε = {epsilon:.2g}).",
+        finding,
+    )
+
+
 def one_sided_slope(
     slug: str, test: OneSidedTest, true: float, alphas: ArrayLike, delays: Estimate
 ) -> Check:
@@ -56,7 +71,9 @@ def one_sided_slope(
     )
 
 
-def sandwich(summed: MSR, largest: ModifiedMSR, test: OneSidedTest, paths: Floats) -> Check:
+def sandwich(
+    summed: ChartDetector, largest: ChartDetector, test: OneSidedTest, paths: Floats
+) -> Check:
     """tau_R <= tau_C <= tau_S on every path."""
     first, second, third = (walks.alarm_times(each, paths) for each in (summed, largest, test))
     return Check(
@@ -108,5 +125,7 @@ def theorem_survives(
 
 
 def _slope(detector: ChartDetector, true: float, alphas: ArrayLike, delays: Estimate) -> Finding:
-    drift = theory.drift(detector.families[0], detector.grids[0], true, detector.rho)
-    return walks.slope_is_reciprocal(alphas, delays, drift) if drift > 0 else undecidable(_NO_DRIFT)
+    setting = Setting(detector.families[0], detector.grids[0], true, detector.rho)
+    if not setting.climbs:
+        return undecidable(growth.NO_CLIMB)
+    return walks.slope_is_reciprocal(alphas, delays, setting.drift)

@@ -7,7 +7,7 @@ import numpy as np
 
 from qcd.claims import walks
 from qcd.claims.check import Check
-from qcd.claims.rules import all_of, at_most
+from qcd.claims.rules import agrees, all_of, at_most
 from qcd.detectors import MSR, ShiryaevSR
 from qcd.estimate import Estimate
 from qcd.evaluation import false_alarm_probability
@@ -72,6 +72,20 @@ def counted(slug: str, detector: MSR, alpha: float, *, runs: int, seed: int) -> 
         f"count-{slug}",
         f"PFA/α at α = {alpha:g}, by counting false alarms ({_setting(detector)}).",
         at_most(pfa / alpha, 1, runs=round(pfa.value * runs)),
+    )
+
+
+def key_step(chart: MSR, *, runs: int, seed: int) -> Check:
+    """For one chart, the counted PFA equals the mean of 1 - pi at the alarm, on other paths."""
+    first, second = np.random.SeedSequence(seed).generate_state(2).tolist()
+    count = false_alarm_probability(chart, runs, first, method="count")
+    doubt = false_alarm_probability(chart, max(2, runs // 5), second)
+    return Check(
+        _CLAIM,
+        "key-step",
+        f"One chart, ρ = {chart.rho:g}: the counted share of false alarms equals the mean of "
+        "$1 - \\pi_\\tau$.",
+        agrees(count, doubt, runs=round(count.value * runs), resolution=0.15 * doubt.value),
     )
 
 

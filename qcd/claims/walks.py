@@ -37,7 +37,7 @@ def steps(family: Any, chart: Any, rho: float, x: Floats) -> Floats:
         return family.log_likelihood_ratio(x, chart) - math.log1p(-rho)
     columns = zip(family, chart, np.moveaxis(x, -1, 0), strict=True)
     ratios = sum(source.log_likelihood_ratio(column, value) for source, value, column in columns)
-    return ratios - math.log1p(-rho)
+    return np.asarray(ratios - math.log1p(-rho))
 
 
 def alarm_times(detector: Any, paths: Floats) -> Integers:
@@ -48,7 +48,8 @@ def alarm_times(detector: Any, paths: Floats) -> Integers:
 
 def fraction(events: ArrayLike) -> Estimate:
     """The share of true values along the first axis, with its binomial standard error."""
-    share, runs = np.mean(events, axis=0), len(np.asarray(events))
+    happened = np.asarray(events)
+    share, runs = happened.mean(axis=0), len(happened)
     return Estimate(share, np.sqrt(share * (1 - share) / runs), runs)
 
 

@@ -1,0 +1,95 @@
+"""The pictures of Section III-C: drifts, the delay over its bound, and Figure 1."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from qcd.estimate import Estimate
+from qcd.plots import style
+from qcd.validation import Floats
+
+_TRUE_MEAN = r"true mean $\lambda$"
+_EFFICIENCY_LOOKS = ((style.ORANGE, "v"), (style.GREEN, "s"), (style.PURPLE, "o"), (style.SKY, "D"))
+
+
+def plot_drifts(
+    means: Floats, grid: Sequence[float], drifts: Floats, optimal: Floats, true: float
+) -> Figure:
+    """Each chart's drift, a column of ``drifts``, under the drift of a perfectly tuned chart."""
+    fig, ax = style.new_figure(height=4.6)
+    ax.plot(means, optimal, color=style.BLACK, linewidth=1.2, label="chart tuned to the truth")
+    best = drifts.max(axis=1)
+    ax.plot(means, best, color=style.GREY, alpha=0.3, linewidth=5, label="best chart, $d$")
+    for position, (chart, drift) in enumerate(zip(grid, drifts.T, strict=True)):
+        colour = style.COLOURS[position % len(style.COLOURS)]
+        dash = style.DASHES[1 + position % (len(style.DASHES) - 1)]
+        ax.plot(means, drift, color=colour, linestyle=dash, label=f"chart {chart:g}")
+        ax.plot(chart, np.interp(chart, means, drift), "o", color=colour)
+    ax.axhline(0, color=style.BLACK, linewidth=0.6)
+    ax.axvline(true, color=style.GREY, linewidth=1, label=rf"$\lambda$ = {true:g}")
+    ax.set(xlabel=_TRUE_MEAN, ylabel="drift (log statistic per step)")
+    ax.set_ylim(-0.25 * optimal.max(), 1.03 * optimal.max())
+    style.legend(fig)
+    return fig
+
+
+def plot_ratios(alphas: Sequence[float], ratios: Mapping[str, Estimate]) -> Figure:
+    """ADD over |log alpha| / d, against |log alpha| on a logarithmic axis."""
+    ax = style.new_figure(height=4.6)[1]
+    fig = style.plot_estimates(
+        -np.log(alphas),
+        ratios,
+        xlabel=style.ALPHA_LABEL,
+        ylabel=r"ADD divided by $|\log\alpha|/d$",
+        references={"limit": 1.0},
+        logx=True,
+        ax=ax,
+    )
+    ax.set_xticks(-np.log(alphas), [power_of_ten(alpha) for alpha in alphas])
+    ax.set_xticks([], minor=True)
+    ax.set_xlabel(r"$\alpha$  (spaced by $\log|\log\alpha|$)")
+    return fig
+
+
+def figure_1(
+    curves: Mapping[str, Floats], points: Sequence[float], real: Mapping[float, Estimate]
+) -> Figure:
+    """Above, the paper's three curves. Below, their ratio, and the ``real`` one at each alpha.
+
+    ``curves`` holds, for each "true mean", the limit of ADD / |log alpha| for "M-SR", the "lower
+    bound" and the "epsilon bound".
+    """
+    fig, (above, below) = style.new_figure(2, height=7.6, sharex=True)
+    means, own = curves["true mean"], curves["M-SR"]
+    least, allowed = curves["lower bound"], curves["epsilon bound"]
+    own_look = {"color": style.BLACK, "linewidth": 1.5, "label": r"M-SR as $\alpha \to 0$"}
+    least_look = {"color": style.BLUE, "linestyle": "-.", "label": "lower bound"}
+    allowed_look = {"color": style.VERMILION, "linestyle": "--", "label": r"$\epsilon$ bound"}
+    above.plot(means, own, **own_look, zorder=3)
+    above.plot(means, least, **least_look)
+    above.plot(means, allowed, **allowed_look)
+    above.set(title="(a) Delay, as in the paper", ylabel=r"ADD / $|\log\alpha|$", yscale="log")
+    above.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    above.yaxis.set_major_formatter("{x:g}")
+    above.yaxis.set_minor_formatter(NullFormatter())
+
+    below.plot(means, least / own, **own_look)
+    below.plot(means, least / least, **least_look)
+    below.plot(means, least / allowed, **allowed_look)
+    for position, (alpha, efficiency) in enumerate(real.items()):
+        colour, marker = _EFFICIENCY_LOOKS[position % len(_EFFICIENCY_LOOKS)]
+        look = {"color": colour, "marker": marker, "linestyle": ":", "linewidth": 1}
+        label = rf"real, $\alpha$ = {power_of_ten(alpha)}"
+        style.draw_estimates(below, points, efficiency, label, **look)
+    below.set(title="(b) Efficiency", xlabel=_TRUE_MEAN, ylabel="optimal ADD / ADD of M-SR")
+    fig.align_ylabels()
+    style.legend(fig)
+    return fig
+
+
+def power_of_ten(alpha: float) -> str:
+    """1e-8 as mathematics, and any other number as it is."""
+    exponent = round(np.log10(alpha))
+    return f"$10^{{{exponent}}}$" if np.isclose(np.log10(alpha), exponent) else f"{alpha:g}"
