@@ -1,0 +1,1 @@
+"""Experiments behind the book's chapters. Not part of the public interface."""
