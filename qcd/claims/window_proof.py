@@ -1,0 +1,106 @@
+"""The proof of Theorem IV.1: blocks after the change, and the geometric tail that they give."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qcd.claims import walks
+from qcd.claims.check import Check
+from qcd.claims.rules import MIN_RUNS, all_of, at_most, on_every_path
+from qcd.claims.several_sources import affordable_runs
+from qcd.detectors import WindowedMSR
+from qcd.estimate import Estimate
+from qcd.validation import Floats, Integers
+
+_CLAIM = "theorem-IV.1"
+
+
+@dataclass(frozen=True)
+class BlockTrials:
+    """Runs cut into blocks from the change on: each run's delay, and the sum of each block.
+
+    A run with no alarm has the whole length of its blocks as its delay.
+    """
+
+    length: int
+    log_threshold: float
+    delays: Integers
+    sums: Floats
+
+    @property
+    def failures(self) -> Integers:
+        """How many blocks of each run fall short of log B before one reaches it."""
+        return np.cumprod(self.sums < self.log_threshold, axis=1).sum(axis=1)
+
+    @property
+    def rounds(self) -> Integers:
+        return np.arange(1, self.sums.shape[1] + 1)
+
+    @property
+    def all_failed(self) -> Estimate:
+        """P(the first r blocks all fail), for each r of ``rounds``."""
+        return walks.fraction(self.failures[:, np.newaxis] >= self.rounds)
+
+    @property
+    def tail(self) -> Estimate:
+        """P(tau - t >= r b), for each r of ``rounds``."""
+        return walks.fraction(self.delays[:, np.newaxis] >= self.rounds * self.length)
+
+
+def run_blocks(
+    detector: WindowedMSR,
+    true: Sequence[float],
+    length: int,
+    *,
+    runs: int,
+    seed: int,
+    blocks: int = 5,
+    change_time: int = 10,
+) -> BlockTrials:
+    """Run the detector, and sum the true chart's terms over the same observations."""
+    runs, n = affordable_runs(runs, blocks * length), change_time - 1 + blocks * length
+    paths = walks.draw_paths(
+        detector.families, true, runs=runs, n=n, change_time=change_time, seed=seed
+    )
+    terms = walks.steps(detector.families, true, detector.rho, paths[:, change_time - 1 :])
+    sums = terms.reshape(runs, blocks, length).sum(axis=2)
+    delays = walks.alarm_times(detector, paths) - change_time
+    return BlockTrials(length, detector.log_threshold, delays, sums)
+
+
+def geometric_tail(slug: str, trials: BlockTrials, failure: float) -> Check:
+    """A block that reaches log B raises the alarm, so P(tau - t >= r b) <= p^r."""
+    runs, tail = len(trials.delays), trials.tail
+    # The tail is judged as far out as it holds enough events for its standard error to be trusted.
+    judged = slice(max(1, int(np.sum(tail.value * runs >= MIN_RUNS))))
+    ratio = tail[judged] / failure ** trials.rounds[judged]
+    events = round(tail.value[judged].min() * runs)
+    return Check(
+        _CLAIM,
+        f"blocks-{slug}",
+        f"With blocks of $b = {trials.length}$ observations, the alarm comes by the end of the "
+        f"first block that reaches $\\log B$, and $P(\\tau - t \\ge rb) \\le p^r$ "
+        f"({slug.capitalize()} sources, $r \\le {judged.stop}$).",
+        all_of(
+            {
+                "alarm in time": on_every_path(
+                    trials.delays < (trials.failures + 1) * trials.length
+                ),
+                "tail over its bound": at_most(ratio, 1, runs=events, resolution=0.1),
+            }
+        ),
+    )
+
+
+def delay_bound(alphas: Sequence[float], delays: Estimate, bounds: ArrayLike) -> Check:
+    """ADD <= b / (1 - p) - 1, which holds at every alpha."""
+    span = f", for {walks.span(alphas)}" if alphas else ""
+    return Check(
+        _CLAIM,
+        "block-bound",
+        "ADD divided by the bound $b/(1 - p) - 1$ that the blocks give, with the best $b$ and the "
+        f"shortest window that holds it{span}.",
+        at_most(delays / bounds, 1, runs=delays.runs),
+    )
