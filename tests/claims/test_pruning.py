@@ -1,0 +1,106 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import qcd
+from qcd.claims import pruning as claims
+from qcd.claims import walks
+from qcd.studies import starts
+
+FAMILIES, GRID = [qcd.GaussianScale()] * 3, [1.5, 2.3]
+PATHS = walks.draw_paths(FAMILIES, [1.5] * 3, runs=4, n=80, change_time=40, seed=1)
+
+
+def windowed(kind=qcd.WindowedMSR, *, grid=GRID, window=10):
+    return kind(FAMILIES, [grid] * 3, 0.01, 0.01, window)
+
+
+class DropsBelowOne(qcd.WindowedMSR):
+    def log_statistic(self, x):
+        if self.method == "table":
+            return super().log_statistic(x)
+        values = starts.start_values(self, x)
+        return np.where(starts.live(values - 1), values, -np.inf).max(axis=0)
+
+
+class ForgetsTheWindow(qcd.WindowedMSR):
+    def log_statistic(self, x):
+        if self.method == "table":
+            return super().log_statistic(x)
+        return windowed(window=None).log_statistic(x)
+
+
+class NeverPrunes(qcd.WindowedMSR):
+    def live_starts(self, x):
+        return np.minimum(np.arange(len(x)), self.window) + 1
+
+
+@given(
+    x=st.lists(st.tuples(st.integers(0, 6), st.integers(0, 6)), min_size=1, max_size=15),
+    window=st.none() | st.integers(0, 6),
+)
+def test_rule_1_keeps_the_statistic_of_every_chart(x, window):
+    detector = qcd.WindowedMSR([qcd.Poisson(rate=2.0)] * 2, [[1, 3], [3, 4]], 0.1, 0.01, window)
+    x = np.array(x, dtype=float)
+    kept = starts.live(starts.start_values(detector, x))
+    for chart in [(1, 3), (1, 4), (3, 3), (3, 4)]:
+        sums = starts.chart_sums(detector, chart, x)
+        np.testing.assert_allclose(np.where(kept, sums, -np.inf).max(axis=0), sums.max(axis=0))
+
+
+@pytest.mark.parametrize(
+    ("kind", "window", "outcome"),
+    [
+        (qcd.WindowedMSR, 10, "passed"),
+        (qcd.WindowedMSR, None, "passed"),
+        (DropsBelowOne, 10, "failed"),
+        (DropsBelowOne, None, "failed"),
+        (ForgetsTheWindow, 10, "failed"),
+    ],
+)
+def test_the_same_statistic_rejects_wrong_rules(kind, window, outcome):
+    assert claims.same_statistic({"": (windowed(kind, window=window), PATHS)}).outcome == outcome
+
+
+def test_the_rule_rejects_a_detector_that_never_prunes():
+    assert claims.follows_the_rule(windowed(), PATHS[0]).outcome == "passed"
+    assert claims.follows_the_rule(windowed(NeverPrunes), PATHS[0]).outcome == "failed"
+
+
+def test_the_drift_without_change_is_the_mean_term_of_the_nearest_chart():
+    x = walks.draw_paths(FAMILIES, [1.5] * 3, runs=1, n=20_000, change_time=20_001, seed=1)[0]
+    mean = claims.mean_over_runs(walks.steps(FAMILIES, [1.5] * 3, 0.01, x))
+    assert abs(mean.value - claims.drift_without_change(windowed())) < 4 * mean.se
+
+
+@pytest.fixture(scope="module")
+def cases():
+    detectors = {
+        name: windowed(grid=[nearest, 2.3], window=300)
+        for name, nearest in {"clear": 1.5, "faint": 1.03, "borderline": 1.08}.items()
+    }
+    return {k: (d, claims.count_live(d, runs=200, n=300, seed=1)) for k, d in detectors.items()}
+
+
+@pytest.mark.parametrize(
+    ("predicted_for", "counted_for", "outcome"),
+    [
+        ("clear", "clear", "passed"),
+        ("faint", "faint", "passed"),
+        ("clear", "faint", "failed"),
+        ("faint", "clear", "failed"),
+        ("borderline", "borderline", "inconclusive"),
+    ],
+)
+def test_the_live_count_rejects_a_prediction_from_the_wrong_chart(
+    cases, predicted_for, counted_for, outcome
+):
+    case = cases[predicted_for][0], cases[counted_for][1]
+    assert claims.live_count({"": case}).outcome == outcome
+
+
+@pytest.mark.parametrize("runs", [1, 20])
+def test_a_few_runs_do_not_decide_the_live_count(cases, runs):
+    detector, counts = cases["clear"]
+    assert claims.live_count({"": (detector, counts[:runs])}).outcome == "inconclusive"
