@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
+from scipy.special import expit
 
 from qcd.detectors import observations
 from qcd.detectors.stream import Parameter, Stream
@@ -125,3 +126,13 @@ class Monitor:
     def chart_statistics(self) -> Floats:
         """The log statistic of each chart now."""
         return self._stream.chart_statistics()
+
+    @property
+    def posterior(self) -> Floats:
+        """P(t <= n | x_1..x_n) now, if each chart in turn is the true one."""
+        if getattr(self.detector, "form", None) not in ("sum", "mean"):
+            raise ValueError(
+                f"the posterior needs the sums R, which a {type(self.detector).__name__} monitor "
+                "does not offer: monitor with MSR, or call detector.posterior(x)"
+            )
+        return expit(np.log(self.detector.rho) + self.chart_statistics)

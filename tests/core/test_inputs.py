@@ -194,6 +194,7 @@ BAD_ARGUMENTS = {
     "interval is [2.0, 1.0]": lambda: qcd.GLRSR(MEAN, (2, 1), 0.1, 5),
     "interval[0] is 0": lambda: qcd.GLRSR(SCALE, (0, 2), 0.1, 5),
     "log_threshold is None": lambda: qcd.GLRSR(MEAN, (1, 2), 0.1, None),
+    "the posterior needs the sums R": lambda: THREE.monitor().posterior,
     "paths[1, 0] is nan": lambda: ONE.stopping_times([[0], [np.nan]]),
     "detector is 'MSR'": lambda: delay("MSR"),
     "true is missing": lambda: delay(true=None),

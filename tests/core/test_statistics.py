@@ -133,6 +133,10 @@ def test_the_posterior_follows_from_bayes_rule(case):
     for name in ("MSR", "ModifiedMSR", "WindowedMSR"):
         found = case.detector(name, alpha=0.1).posterior(case.x)
         np.testing.assert_allclose(found, expected, rtol=1e-9)
+    monitor = case.detector("MSR", alpha=0.1).monitor()
+    for value, row in zip(case.x, expected, strict=True):
+        monitor.update(value)
+        np.testing.assert_allclose(monitor.posterior, row, rtol=1e-9)
 
 
 def test_a_long_array_gives_the_plain_recursion_throughout():
