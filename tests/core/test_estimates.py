@@ -142,19 +142,27 @@ def test_each_source_can_have_its_own_prior():
         assert_agree(qcd.average_delay(detector, prior=prior, runs=20_000, seed=9), mean, se)
 
 
+@pytest.mark.parametrize("name", ["MSR", "GLRSR", "pruned"])
+def test_a_setting_that_never_alarms_is_an_error(name):
+    with pytest.raises(ValueError, match="practically never alarms"):
+        qcd.average_delay(one_of_each(20.0)[name], -1.0, seed=1, workers=1)
+
+
 @pytest.mark.parametrize(
     ("detector", "true"),
     [
-        *((detector, -1.0) for detector in one_of_each(20.0).values()),
+        (one_of_each(20.0)["OneSidedTest"], -1.0),
+        (one_of_each(20.0)["table"], -1.0),
+        (qcd.GLRSR(MEAN, (0.4, 30), 0.01, 20.0), -0.05),
         (figure_5(1e-100, window=2), [1.7, 2, 2.2]),
         (figure_5(1e-8, window=None), 0.5),
         (qcd.MSR(qcd.Bernoulli(0.5), [1], 0.1, 1e-20), 0),
     ],
-    ids=[*one_of_each(), "short window", "no window", "ratio zero"],
+    ids=["one-sided", "table", "wide interval", "short window", "no window", "ratio zero"],
 )
-def test_a_setting_that_never_alarms_is_an_error(detector, true):
-    with pytest.raises(ValueError, match="practically never alarms"):
-        qcd.average_delay(detector, true, seed=1, workers=1)
+def test_no_detector_cuts_a_run_short(detector, true):
+    with pytest.raises(ValueError, match="no alarm within max_delay = 200 steps"):
+        qcd.average_delay(detector, true, runs=2, seed=1, max_delay=200)
 
 
 def test_max_delay_never_shortens_a_run():
