@@ -21,7 +21,7 @@ def is_the_posterior(mixtures: Mapping[str, MixtureSR], seed: int) -> Check:
     findings = {}
     for name, mixture in mixtures.items():
         x, _ = sample_path(mixture.family, mixture.grid[0], 60, change_time=40, seed=seed)
-        by_bayes = [_log_odds(mixture, x[:n]) for n in range(1, len(x) + 1)]
+        by_bayes = _log_odds(mixture, x)
         findings[name] = identical(np.log(mixture.rho) + mixture.log_statistic(x), by_bayes)
     tested = (
         r"$\rho$ times the mean of the charts is the posterior odds of a change, by Bayes' rule "
@@ -52,10 +52,8 @@ def is_sandwiched(mixtures: Mapping[str, MixtureSR], paths: int, seed: int) -> l
         msr = MSR(mixture.family, mixture.grid, mixture.rho, log_threshold=0.0)
         paper = np.array([msr.paper_log_threshold(alpha) for alpha in ORDERED_ALPHAS])
         own = [mixture.paper_log_threshold(alpha) for alpha in ORDERED_ALPHAS]
-        early, tau, late = (
-            _times(*pair, x)
-            for pair in ((msr, paper - msr.log_charts), (mixture, own), (msr, paper))
-        )
+        early, late = _times(msr, paper - msr.log_charts, x), _times(msr, paper, x)
+        tau = _times(mixture, own, x)
         if np.isinf(late).all():
             never_later[name] = never_earlier[name] = undecidable("M-SR alarms on no path")
             continue
@@ -70,20 +68,23 @@ def is_sandwiched(mixtures: Mapping[str, MixtureSR], paths: int, seed: int) -> l
     ]
 
 
-def _log_odds(mixture: MixtureSR, x: Floats) -> float:
-    family, rho, n = mixture.family, mixture.rho, len(x)
+def _log_odds(mixture: MixtureSR, x: Floats) -> list[float]:
+    """After each observation: every start and chart, against no change yet."""
 
     def log_density(parameter: float | None) -> Floats:
-        law = family.distribution(parameter)
+        law = mixture.family.distribution(parameter)
         return law.logpmf(x) if hasattr(law, "logpmf") else law.logpdf(x)
 
-    before = log_density(None)
-    changed = [
-        np.log(rho / len(mixture.grid)) + k * np.log1p(-rho) + before[:k].sum() + after[k:].sum()
-        for after in map(log_density, mixture.grid)
-        for k in range(n)
-    ]
-    return float(logsumexp(changed) - n * np.log1p(-rho) - before.sum())
+    before, after = log_density(None), np.array([log_density(each) for each in mixture.grid])
+    log_weight, log_wait = np.log(mixture.rho / len(after)), np.log1p(-mixture.rho)
+    odds = []
+    for n in range(1, len(x) + 1):
+        changed = [
+            log_weight + k * log_wait + before[:k].sum() + after[:, k:n].sum(axis=1)
+            for k in range(n)
+        ]
+        odds.append(float(logsumexp(changed) - n * log_wait - before[:n].sum()))
+    return odds
 
 
 def _paths(mixture: MixtureSR, count: int, seed: int) -> Floats:

@@ -76,7 +76,7 @@ class Sweep:
     def broken(self, label: str, alpha: float) -> list[float]:
         """The levels at which PFA exceeds alpha by more than four standard errors."""
         pfa = self.responses[label].pfa
-        return [self.levels[i] for i in np.flatnonzero(pfa.value - 4 * pfa.se > alpha)]
+        return [self.levels[int(i)] for i in np.flatnonzero(pfa.value - 4 * pfa.se > alpha)]
 
 
 def sweep(
