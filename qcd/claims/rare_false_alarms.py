@@ -1,0 +1,145 @@
+"""Our estimator of PFA from the posterior: against counting, the exact value, and its precision."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logsumexp
+
+from qcd.claims import walks
+from qcd.claims.check import Check
+from qcd.claims.model import matches_count, separate_seeds
+from qcd.claims.rules import agrees, all_of, holds, identical, on_every_path, undecidable
+from qcd.detectors import MSR, Detector
+from qcd.estimate import Estimate
+from qcd.evaluation import false_alarm_probability
+from qcd.families import GaussianMean, GaussianScale
+from qcd.validation import Floats, Integers
+
+_CLAIM = "posterior-pfa"
+_PROMISED_RUNS, _PROMISED_ERROR = 100_000, 0.01
+_PAPER_RHO = 0.01
+_PAPER_MODELS = (
+    ((GaussianMean(),), ((0.4, 1.6, 2.8),)),
+    ((GaussianMean(),), ((0.4, 1.0, 1.6, 2.2, 2.8),)),
+    ((GaussianScale(),) * 3, ((1.5, 1.6, 1.7, 2.0, 2.1, 2.2, 2.3),) * 3),
+)
+
+
+@dataclass(frozen=True)
+class Alarms:
+    """For each run: which chart was the true one, and every chart's log R at the alarm."""
+
+    true_chart: Integers
+    log_r: Floats
+
+
+def run_to_alarm(detector: MSR, *, runs: int, seed: int) -> Alarms:
+    """M-SR on one source with the truth uniform on the grid, keeping what each run ends with."""
+    (family,), grid, rho = detector.families, np.array(detector.grids[0]), detector.rho
+    timing, choosing, noise = np.random.default_rng(seed).spawn(3)
+    change, true_chart = timing.geometric(rho, runs), choosing.integers(len(grid), size=runs)
+    final = np.empty((runs, len(grid)))
+    running, log_r, time = np.arange(runs), np.full(final.shape, -np.inf), 0
+    while running.size:
+        time += 1
+        changed = change[running] <= time
+        x = family.sample(running.size, seed=noise)
+        x[changed] = family.sample(changed.sum(), grid[true_chart[running[changed]]], seed=noise)
+        log_r = np.logaddexp(0.0, log_r) + walks.steps(family, grid, rho, x[:, None])
+        stopped = (log_r > detector.log_threshold).any(axis=1)
+        final[running[stopped]] = log_r[stopped]
+        running, log_r = running[~stopped], log_r[~stopped]
+    return Alarms(true_chart, final)
+
+
+def terms_are_bounded(doubt: Floats, alpha: float) -> Check:
+    """At the paper's threshold no run contributes more than alpha."""
+    return Check(
+        _CLAIM,
+        "bounded",
+        rf"At the paper's threshold for $\alpha$ = {alpha:g}, each run's term is below $\alpha$.",
+        on_every_path(doubt < alpha),
+    )
+
+
+def split_matches(detector: Detector, x: Floats, split: float) -> Check:
+    """The mean of R over the product set, from one mean per source: ``split``, and in qcd."""
+    charts = MSR(detector.families, detector.grids, detector.rho, log_threshold=0.0)
+    log_r = charts.chart_statistics(x)
+    slow = logsumexp(log_r, axis=1) - math.log(log_r.shape[1])
+    lengths = np.arange(1, len(x) + 1)
+    fast = detector._sources.log_mean_r(x, np.zeros_like(lengths), lengths, detector.rho)
+    return Check(
+        _CLAIM,
+        "split",
+        f"The log of the mean of $R$, split by source, against all {log_r.shape[1]:,} charts of "
+        "the product set.",
+        all_of({"the formula": identical(split, slow[-1]), "qcd": identical(fast, slow)}),
+    )
+
+
+def both_ways(detector: Detector, *, runs: int, seed: int) -> tuple[Estimate, Estimate]:
+    """PFA by counting, and from the posterior on a tenth as many paths of its own."""
+    first, second = separate_seeds(seed, 2)
+    return (
+        false_alarm_probability(detector, runs, first, method="count"),
+        false_alarm_probability(detector, max(2, runs // 10), second),
+    )
+
+
+def matches_counting(pairs: Mapping[str, tuple[Estimate, Estimate]]) -> Check:
+    """Where false alarms are common enough to count, the two estimators agree."""
+    return Check(
+        _CLAIM,
+        "counting",
+        "Counted PFA against PFA from the posterior, on independent paths.",
+        all_of({name: matches_count(*pair) for name, pair in pairs.items()}),
+    )
+
+
+def matches_exact(alphas: Sequence[float], estimates: Estimate, exact: Estimate) -> Check:
+    """Where nothing can be counted, one chart still has an exact value to compare with."""
+    scale = np.asarray(alphas)
+    return Check(
+        _CLAIM,
+        "exact",
+        f"PFA/α of one chart from the posterior, against its integral equation, for "
+        f"{walks.span(alphas)}.",
+        agrees(
+            estimates / scale,
+            exact.value / scale,
+            runs=estimates.runs or 0,
+            resolution=0.05 * exact.value / scale,
+        ),
+    )
+
+
+def is_precise(alphas: Sequence[float], measured: Sequence[tuple[Detector, Estimate]]) -> Check:
+    """100,000 runs give 1 %. That is claimed for the paper's settings, so no other is judged."""
+    judged = [
+        estimate
+        for detector, estimate in measured
+        if detector.rho == _PAPER_RHO and (detector.families, detector.grids) in _PAPER_MODELS
+    ]
+    if not judged:
+        finding = undecidable("none of the settings is the paper's")
+    elif any((estimate.runs or 0) < _PROMISED_RUNS for estimate in judged):
+        finding = undecidable(f"it takes {_PROMISED_RUNS:,} runs")
+    else:
+        with np.errstate(divide="ignore"):
+            largest = max(
+                np.max(each.se / each.value) * math.sqrt((each.runs or 0) / _PROMISED_RUNS)
+                for each in judged
+            )
+        finding = holds(
+            largest <= _PROMISED_ERROR, f"at most {100 * largest:.2f} % in {len(judged)} settings"
+        )
+    return Check(
+        _CLAIM,
+        "precision",
+        f"In the settings of Figures 4 and 5, {_PROMISED_RUNS:,} runs give a relative standard "
+        f"error of at most 1 %, for {walks.span(alphas)}.",
+        finding,
+    )

@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import qcd
+from qcd.claims import procedures, walks
+
+FAMILY, GRID, RHO, ALPHA = qcd.GaussianMean(), [0.4, 1.6, 2.8], 0.01, 0.01
+SUMS, MAXIMA = (kind(FAMILY, GRID, RHO, ALPHA) for kind in (qcd.MSR, qcd.ModifiedMSR))
+GLR = qcd.GLRSR(FAMILY, (0.4, 2.8), RHO, SUMS.log_threshold)
+PATHS = walks.draw_paths(FAMILY, 1.0, runs=100, n=50, change_time=15, seed=1)
+LOG_B = [6.0, 9.0, 12.0]
+
+
+def test_the_definitions_by_hand():
+    # With rho = 1/2 the factors are 2 * 0.5 / 0.25 = 4 for a one, and 4/3 for a zero.
+    charts = procedures.defined_charts(qcd.Bernoulli(0.25), [0.5], 0.5, np.array([1.0, 0.0]))
+    assert np.exp(charts["R"][:, 0]) == pytest.approx([4, 16 / 3 + 4 / 3])
+    assert np.exp(charts["C"][:, 0]) == pytest.approx([4, 16 / 3])
+
+
+@given(st.lists(st.sampled_from([0.0, 1.0]), min_size=1, max_size=12), st.floats(0.001, 0.9))
+def test_the_recursions_hold_through_a_ratio_of_zero(x, rho):
+    pair = (kind(qcd.Bernoulli(0.2), [0.5, 1], rho, ALPHA) for kind in (qcd.MSR, qcd.ModifiedMSR))
+    assert procedures.recursions_match("case", *pair, np.array([x])).outcome == "passed"
+
+
+@pytest.mark.parametrize(
+    ("maxima", "outcome"),
+    [
+        (MAXIMA, "passed"),
+        (SUMS, "failed"),
+        (qcd.ModifiedMSR(FAMILY, GRID, 1e-12, ALPHA), "failed"),
+        (qcd.OneSidedTest(FAMILY, GRID, RHO, ALPHA), "failed"),
+    ],
+    ids=["right", "sum for maximum", "no factor 1/(1 - rho)", "no restart"],
+)
+def test_recursions(maxima, outcome):
+    assert procedures.recursions_match("case", SUMS, maxima, PATHS[:2]).outcome == outcome
+
+
+@pytest.mark.parametrize(
+    ("used", "claimed", "outcome"),
+    [(LOG_B, LOG_B, "passed"), (min(LOG_B), LOG_B, "failed"), (500.0, [500.0] * 3, "inconclusive")],
+    ids=["right", "the lowest threshold for all", "no alarm"],
+)
+def test_a_threshold_for_each_chart(used, claimed, outcome):
+    pair = (each.with_threshold(log_threshold=used) for each in (SUMS, MAXIMA))
+    assert procedures.alarms_match(*pair, claimed, PATHS).outcome == outcome
+
+
+def test_a_coarse_grid_does_not_pass_for_the_supremum():
+    assert procedures.supremum_matches(GLR, GLR.interval, PATHS[0]).outcome == "passed"
+    assert procedures.supremum_matches(SUMS, GLR.interval, PATHS[0]).outcome == "failed"
+
+
+def test_the_order_of_the_alarms():
+    assert procedures.alarms_are_ordered(GLR, SUMS, MAXIMA, PATHS).outcome == "passed"
+    assert procedures.alarms_are_ordered(GLR, MAXIMA, SUMS, PATHS).outcome == "failed"
+    assert procedures.alarms_are_ordered(GLR, SUMS, MAXIMA, PATHS[:, :1]).outcome == "inconclusive"

@@ -1,0 +1,103 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.special import expit, logsumexp
+
+import qcd
+from qcd.claims import rare_false_alarms as rare
+from qcd.claims.model import mean_of
+
+FAMILY, GRID, RHO, ALPHA = qcd.GaussianMean(), [0.4, 1.6, 2.8], 0.05, 0.2
+DETECTOR = qcd.MSR(FAMILY, GRID, RHO, ALPHA)
+ALPHAS = [1e-2, 1e-12]
+
+
+@pytest.fixture(scope="module")
+def alarms():
+    return rare.run_to_alarm(DETECTOR, runs=6000, seed=1)
+
+
+@pytest.fixture(scope="module")
+def pair():
+    return rare.both_ways(DETECTOR, runs=50_000, seed=1)
+
+
+def doubt(log_r, rho=RHO):
+    return expit(-math.log(rho) - logsumexp(log_r, axis=1, b=1 / log_r.shape[1]))
+
+
+def test_both_forms_of_the_estimator_match_the_count(alarms, pair):
+    pairs = {"qcd": pair, "the chapter's": (pair[0], mean_of(doubt(alarms.log_r)))}
+    assert rare.matches_counting(pairs).outcome == "passed"
+
+
+@pytest.mark.parametrize(
+    "terms",
+    [
+        lambda alarms: doubt(alarms.log_r[alarms.true_chart == 0]),
+        lambda alarms: doubt(alarms.log_r.max(axis=1, keepdims=True)),
+        lambda alarms: doubt(alarms.log_r, rho=1.0),
+    ],
+    ids=["one fixed truth", "the largest chart for the mean", "no rho"],
+)
+def test_mistaken_estimators_are_rejected(alarms, pair, terms):
+    assert rare.matches_counting({"case": (pair[0], mean_of(terms(alarms)))}).outcome == "failed"
+
+
+def test_few_false_alarms_are_inconclusive():
+    pair = rare.both_ways(DETECTOR, runs=300, seed=1)
+    assert rare.matches_counting({"case": pair}).outcome == "inconclusive"
+
+
+def test_the_bound_on_the_terms_needs_the_number_of_charts_in_the_threshold(alarms):
+    assert rare.terms_are_bounded(doubt(alarms.log_r), ALPHA).outcome == "passed"
+    low = DETECTOR.with_threshold(log_threshold=-math.log(RHO * ALPHA))
+    log_r = rare.run_to_alarm(low, runs=200, seed=1).log_r
+    assert rare.terms_are_bounded(doubt(log_r), ALPHA).outcome == "failed"
+
+
+def test_the_product_must_stay_inside_the_sum():
+    families, grids = [FAMILY, qcd.Poisson(3.0)], [GRID, [4.0, 6.0]]
+    detector = qcd.WindowedMSR(families, grids, RHO, ALPHA, window=3)
+    x, _ = qcd.sample_path(families, [1.0, 5.0], 12, change_time=6, seed=1)
+    means = np.array(
+        [
+            np.exp(np.cumsum(family.log_likelihood_ratio(column[::-1, None], grid), 0)).mean(1)
+            for family, grid, column in zip(families, grids, x.T, strict=True)
+        ]
+    )
+    clock = (1 - RHO) ** -np.arange(1.0, 13)
+    inside, outside = clock @ means.prod(axis=0), (means @ clock).prod()
+    assert rare.split_matches(detector, x, math.log(inside)).outcome == "passed"
+    assert rare.split_matches(detector, x, math.log(outside)).outcome == "failed"
+
+
+@pytest.mark.parametrize(
+    ("kind", "runs", "outcome"),
+    [
+        (qcd.MSR, 10_000, "passed"),
+        (qcd.ModifiedMSR, 10_000, "failed"),
+        (qcd.MSR, 100, "inconclusive"),
+    ],
+)
+def test_against_the_exact_value(kind, runs, outcome):
+    one = qcd.ShiryaevSR(FAMILY, 1.0, RHO, ALPHA)
+    exact = qcd.false_alarm_probability(one, alphas=ALPHAS, method="exact")
+    estimate = qcd.false_alarm_probability(kind(FAMILY, [1.0], RHO, ALPHA), runs, 1, alphas=ALPHAS)
+    assert rare.matches_exact(ALPHAS, estimate, exact).outcome == outcome
+
+
+@pytest.mark.parametrize(
+    ("rho", "method", "runs", "outcome"),
+    [
+        (0.01, "posterior", 100_000, "passed"),
+        (0.01, "count", 100_000, "failed"),
+        (0.01, "posterior", 1000, "inconclusive"),
+        (0.5, "posterior", 100_000, "inconclusive"),
+    ],
+)
+def test_precision(rho, method, runs, outcome):
+    detector = qcd.MSR(FAMILY, GRID, rho, ALPHA)
+    estimate = qcd.false_alarm_probability(detector, runs, 1, alphas=ALPHAS, method=method)
+    assert rare.is_precise(ALPHAS, [(detector, estimate)]).outcome == outcome
