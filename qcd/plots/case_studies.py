@@ -75,7 +75,9 @@ def plot_alarm_years(years: pd.DataFrame, accepted: int, clean_years: int) -> Fi
         panel.axvspan(clean_years + 0.5, years.index[-1] + 0.5, color=style.GREY, alpha=0.12, lw=0)
     ax.axhline(accepted, color=style.BLACK, linestyle=":", linewidth=1.3, label="change")
     ax.set(xlabel="training years", ylabel="year of the alarm")
-    none.set_visible(bool(years.isna().to_numpy().any()))
+    if years.notna().to_numpy().all():
+        none.remove()
+        ax.set_subplotspec(fig.add_gridspec()[0])
     style.legend(fig)
     return fig
 
