@@ -1,0 +1,37 @@
+"""The checks of grid design reject grids that are too coarse or larger than they need be."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import qcd
+from qcd.claims import smallest_grid as claims
+
+PROBLEM = qcd.GaussianMean(), (0.37, 2.63), 0.01, 0.2
+
+
+@pytest.mark.parametrize(
+    ("grid", "condition", "smallest"),
+    [
+        (qcd.design_grid(*PROBLEM), "passed", "passed"),
+        ([0.5483, 1.4517], "failed", "failed"),
+        ([0.75, 1.5, 2.25], "failed", "passed"),
+        ([0.4, 0.7, 1.2, 2.0], "passed", "failed"),
+        (qcd.lipschitz_grid(*PROBLEM), "passed", "failed"),
+    ],
+    ids=["designed", "the paper's", "evenly spaced", "one too many", "Lipschitz"],
+)
+def test_grids_for_the_example(grid, condition, smallest):
+    designs = [claims.Design(*PROBLEM, np.array(grid))]
+    assert claims.meets_condition("a", designs).outcome == condition
+    assert claims.is_smallest("a", designs).outcome == smallest
+
+
+def test_one_side_alone_and_another_divergence_are_rejected():
+    right = claims.designed(qcd.Poisson(3), [(0.5, 2), (4, 12)], 0.01, 0.1)
+    assert claims.meets_condition("a", [right]).outcome == "passed"
+    assert claims.is_smallest("a", [right]).outcome == "passed"
+    as_if_gaussian = qcd.design_grid(qcd.GaussianMean(3, 3**0.5), right.interval, 0.01, 0.1)
+    for grid in (right.grid[right.grid > 3], as_if_gaussian):
+        assert claims.meets_condition("a", [right, replace(right, grid=grid)]).outcome == "failed"
