@@ -13,6 +13,7 @@ from qcd.kernels import compiled, inlined
 from qcd.validation import Floats, Integers
 
 NO_WINDOW = 2**62
+_BLOCK = 128
 _MANY_SOURCES = 12  # from here on, vector instructions across the sources pay
 
 
@@ -52,6 +53,26 @@ def _best_charts(
     return a + b + c + d
 
 
+@inlined
+def _new_starts(
+    features: Floats, first: int, slope: Floats, intercept: Floats, prior_rate: float, room: Floats
+) -> None:
+    """Put the value of start n at time n into ``room[0]``, in vector instructions across time."""
+    rows = min(_BLOCK, features.shape[0] - first)
+    for row in range(rows):
+        room[0, row] = prior_rate
+    for source in range(slope.shape[1]):
+        for row in range(rows):
+            room[1, row], room[2, row] = features[np.uint64(first + row), 0, source], -np.inf
+        for i in range(slope.shape[0]):
+            own_slope, own_intercept = slope[i, source], intercept[i, source]
+            for row in range(rows):
+                z = own_slope * room[1, row] + own_intercept
+                room[2, row] = z if z > room[2, row] else room[2, row]
+        for row in range(rows):
+            room[0, row] += room[2, row]
+
+
 @compiled
 def advance(
     sums: Floats,
@@ -75,9 +96,12 @@ def advance(
     charts, sources = slope.shape
     depth = features.shape[1]
     totals, tops = np.empty((depth, sources)), np.empty(sources)
+    are_few, room = sources < _MANY_SOURCES and depth == 1, np.empty((3, _BLOCK))
     for row in range(features.shape[0]):
         if live == starts.size:
             return row, live
+        if are_few and row % _BLOCK == 0:
+            _new_starts(features, row, slope, intercept, prior_rate, room)
         n = seen + row + 1
         # Without a window, a start that is ahead on every chart beats start n for ever.
         needs_new_start = not (
@@ -97,9 +121,13 @@ def advance(
                 continue
             age, is_new = float(n - start + 1), start == n
             value = age * prior_rate
-            if sources < _MANY_SOURCES and depth == 1:
+            if are_few and is_new:
+                value = room[0, row % _BLOCK]
                 for source in range(sources):
-                    total = features[row, 0, source] + (0.0 if is_new else sums[slot, 0, source])
+                    sums[kept, 0, source] = features[row, 0, source]
+            elif are_few:
+                for source in range(sources):
+                    total = features[row, 0, source] + sums[slot, 0, source]
                     sums[kept, 0, source] = total
                     top = -np.inf
                     for i in range(charts):
@@ -118,7 +146,7 @@ def advance(
             starts[kept], values[kept] = start, value if value == value else -np.inf
             best = value if value > best else best
             kept += np.uint64(1)
-        live = np.int64(kept)
+        live = int(np.int64(kept))
         statistic[row], counts[row] = best, live
         if best > level:
             return row + 1, live

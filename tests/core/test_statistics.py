@@ -150,3 +150,19 @@ def test_a_long_array_gives_the_plain_recursion_throughout():
     assert_close(detector.chart_statistics(x)[:, 0], expected)
     tau = first_time(np.array(expected) > detector.log_threshold)
     assert detector.detect(x).stopping_time == tau > 40_000
+
+
+@pytest.mark.parametrize("name", ["MSR", "MixtureSR"])
+@pytest.mark.parametrize("family", [qcd.Poisson(3), [qcd.Poisson(3), qcd.Poisson(2)]])
+@pytest.mark.parametrize("change_time", [120, 250, 600])
+def test_whole_blocks_equal_single_steps(name, family, change_time):
+    x, _ = qcd.sample_path(family, 5.0, 1200, change_time=change_time, seed=change_time)
+    grid = [[1.0, 4.0, 6.0]] * 2 if x.ndim == 2 else [1.0, 4.0, 6.0]
+    detector = getattr(qcd, name)(family, grid, rho=0.01, log_threshold=90.0)
+    monitor, stepped = detector.monitor(), []
+    for row in x:
+        monitor.update(row)
+        stepped.append(monitor.log_statistic)
+    assert_close(detector.log_statistic(x), stepped)
+    assert detector.detect(x) == monitor.result
+    assert monitor.result.alarm
