@@ -22,6 +22,7 @@ EXAMPLE_GRID, EXAMPLE_RANGE = (0.5483, 1.4517), (0.37, 2.63)
 EXAMPLE_RHO, EXAMPLE_EPSILON = 0.01, 0.2
 
 _MESH = 2001
+_LEAST_DIVERGENCE = 0.005  # the exact solver cannot resolve a change that is much smaller
 
 
 def landmarks(family: Family, grid: Sequence[float], interval: Range, rho: float) -> list[float]:
@@ -33,7 +34,9 @@ def landmarks(family: Family, grid: Sequence[float], interval: Range, rho: float
 
 
 def real_efficiency(setting: Setting, alphas: Sequence[float], runs: int, seed: int) -> Estimate:
-    """The exact optimal ADD over that of M-SR at each alpha; NaN unless a chart climbs."""
+    """The exact optimal ADD over that of M-SR at each alpha; NaN where either is out of reach."""
+    if not setting.climbs or setting.family.divergence(setting.true) < _LEAST_DIVERGENCE:
+        return Estimate(np.full(len(alphas), np.nan), np.full(len(alphas), np.nan), 0)
     delays = setting.delays(runs, seed, alphas=alphas)
     optimum = [exact.optimal_delay(setting.family, setting.true, setting.rho, a) for a in alphas]
     return _over(optimum, delays)

@@ -47,6 +47,12 @@ def test_the_real_efficiency_of_one_chart_is_a_ratio_of_exact_delays(reference):
     assert measured.value == pytest.approx(case["tight_add"] / case["add"], abs=4 * measured.se)
 
 
+@pytest.mark.parametrize(("chart", "true"), [(0.05, 0.0), (2.8, 0.4)], ids=["no change", "sinking"])
+def test_a_real_efficiency_out_of_reach_is_missing_and_no_error(chart, true):
+    setting = Setting(qcd.GaussianMean(), [chart], true, 0.01)
+    assert np.isnan(efficiency.real_efficiency(setting, [0.01], 100, seed=1).value).all()
+
+
 def test_the_lipschitz_rule_holds_and_too_small_a_constant_is_rejected():
     ranges = {qcd.GaussianMean(): MEANS, qcd.Poisson(3.0): (5.0, 8.0)}
 
