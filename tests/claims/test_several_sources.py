@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from chart_mistakes import without_prior_factor, without_rho_in_threshold
 
 import qcd
 from qcd import theory
@@ -17,15 +18,6 @@ FAR = [1e-10, 1e-40]
 
 def windowed(kind=qcd.WindowedMSR, *, rho=0.01, alpha=0.01, window=40, **options):
     return kind(FAMILIES, GRIDS, rho, alpha, window, **options)
-
-
-class ThresholdWithoutRho(qcd.WindowedMSR):
-    def paper_log_threshold(self, alpha):
-        return self.log_charts - math.log(alpha)
-
-
-class WithoutPriorFactor(qcd.WindowedMSR):
-    _prior_rate = 0.0
 
 
 class IgnoresItsWindow(qcd.WindowedMSR):
@@ -57,7 +49,7 @@ def test_ordering_rejects_starts_before_time_1(kind, outcome):
     ("kind", "runs", "outcome"),
     [
         (qcd.WindowedMSR, 1000, "passed"),
-        (ThresholdWithoutRho, 1000, "failed"),
+        (without_rho_in_threshold(qcd.WindowedMSR), 1000, "failed"),
         (qcd.WindowedMSR, 20, "inconclusive"),
     ],
 )
@@ -70,7 +62,7 @@ def test_false_alarms_rejects_a_threshold_without_rho(kind, runs, outcome):
     ("kind", "windows", "runs", "outcome"),
     [
         (qcd.WindowedMSR, [40, 160], 1500, "passed"),
-        (WithoutPriorFactor, [40, 160], 400, "failed"),
+        (without_prior_factor(qcd.WindowedMSR), [40, 160], 400, "failed"),
         (qcd.WindowedMSR, [40, 50], 400, "failed"),
         (qcd.WindowedMSR, [40, 160], 20, "inconclusive"),
     ],
