@@ -64,7 +64,7 @@ class Sweep:
     def given_up(self) -> str:
         """A sentence on the runs whose delay is only a lower bound; empty if there are none."""
         cases = [
-            f"{count:,} at {level:g} ({label})"
+            f"{count:,} of {self.runs:,} at the point {level:g} ({label})"
             for label, response in self.responses.items()
             for level, count in zip(self.levels, response.missed, strict=True)
             if count
