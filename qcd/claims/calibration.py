@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcd import exact
+from qcd import exact, theory
 from qcd.calibration import calibrate
-from qcd.claims import Check, agrees, all_of, at_least
+from qcd.claims import Check, agrees, all_of, at_least, undecidable
 from qcd.detectors import Detector
 from qcd.estimate import Estimate
 from qcd.evaluation import average_delay, false_alarm_probability
@@ -19,7 +19,10 @@ CLOSE = 0.05
 
 @dataclass(frozen=True)
 class Trade:
-    """One detector at one alpha. ``pfa`` and ``add`` hold the paper's threshold, then ours."""
+    """One detector at one alpha. ``pfa`` and ``add`` hold the paper's threshold, then ours.
+
+    Without a positive drift the delays are too long to simulate, and ``add`` holds NaN.
+    """
 
     alpha: float
     paper: Detector
@@ -41,7 +44,10 @@ def measure_trade(
             false_alarm_probability(tight, runs, seed + 1),
         ]
     )
-    add = average_delay(detector, true, fewer, seed + 2, log_thresholds=both)
+    if theory.drift(detector.families, detector.grids, true, detector.rho) > 0:
+        add = average_delay(detector, true, fewer, seed + 2, log_thresholds=both)
+    else:
+        add = Estimate(np.full(2, np.nan), np.zeros(2))
     return Trade(alpha, paper, tight, pfa, add)
 
 
@@ -66,7 +72,10 @@ def delay_is_shorter(trades: Mapping[str, Sequence[Trade]]) -> Check:
         saved = stacked(
             [Estimate(t.add.value[0] - t.add.value[1], t.add.se.sum(), t.add.runs) for t in row]
         )
-        findings[name] = at_least(saved, 0, runs=saved.runs)
+        if np.isnan(saved.value).any():
+            findings[name] = undecidable("no chart has a positive drift")
+        else:
+            findings[name] = at_least(saved, 0, runs=saved.runs)
     tested = "ADD at the paper's threshold minus ADD at the calibrated one is positive."
     return Check("calibration", "delay-is-shorter", tested, all_of(findings))
 

@@ -60,3 +60,8 @@ def test_small_runs_are_inconclusive(misses):
     assert claims.pfa_is_alpha(small).outcome == "inconclusive"
     assert claims.delay_is_shorter(small).outcome == "inconclusive"
     assert claims.error_is_honest(misses[:20]).outcome == "inconclusive"
+
+
+def test_a_negative_drift_is_undecidable():
+    blind = claims.measure_trade(DETECTOR, -3.0, ALPHA, 2000, seed=1)
+    assert claims.delay_is_shorter({"a": [blind]}).outcome == "inconclusive"
