@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 Job = Callable[[], object]
-REPEATS = 5
+FEWEST_TURNS, SECONDS_PER_ROW = 5, 10
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,9 @@ class Row:
 def best_times(*jobs: Job) -> list[float]:
     """The best of several turns for each job. Taking turns spreads any disturbance evenly."""
     best = [float("inf")] * len(jobs)
-    for _ in range(REPEATS):
+    turns, deadline = 0, time.perf_counter() + SECONDS_PER_ROW
+    while turns < FEWEST_TURNS or time.perf_counter() < deadline:
+        turns += 1
         for which, job in enumerate(jobs):
             start = time.perf_counter()
             job()

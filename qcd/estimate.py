@@ -1,7 +1,7 @@
 """A measured value with its standard error."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -58,6 +58,13 @@ class Estimate:
             return _rounded(self.value, self.se)
         unit = 10.0**exponent
         return f"({_rounded(self.value / unit, self.se / unit)})e{exponent:+03d}"
+
+
+def stacked(estimates: Sequence[Estimate]) -> Estimate:
+    """Several estimates as one, along a new first axis. Its ``runs`` is the smallest of theirs."""
+    runs = min((each.runs for each in estimates if each.runs is not None), default=None)
+    values, errors = [each.value for each in estimates], [each.se for each in estimates]
+    return Estimate(np.array(values), np.array(errors), runs)
 
 
 def _rounded(value: float, se: float) -> str:

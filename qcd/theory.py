@@ -48,7 +48,7 @@ def log_threshold(charts: int | Sequence[int], rho: float, alpha: ArrayLike) -> 
 
 
 def chart_drifts(family: Families, grid: Any, true: ArrayLike, rho: float) -> np.ndarray:
-    """d_i = D(f_true, g) - D(f_true, f_i) + |log(1 - rho)|, with the charts on the last axis.
+    """d_i = D(f_true, g) - D(f_true, f_i) - log(1 - rho), with the charts on the last axis.
 
     It is the mean rise of log R per observation after the change. The charts of a product set
     are in the paper's order, with the last source changing fastest.
@@ -69,7 +69,7 @@ def drift(family: Families, grid: Any, true: ArrayLike, rho: float) -> Values:
 
 
 def optimal_drift(family: Families, true: ArrayLike, rho: float) -> Values:
-    """D(f_true, g) + |log(1 - rho)|, the drift of a chart tuned to the true parameter."""
+    """D(f_true, g) - log(1 - rho), the drift of a chart tuned to the true parameter."""
     divergence = sum(source.divergence(value) for source, value in _truths(family, true))
     return _plain(divergence + _prior_drift(rho))
 
@@ -77,7 +77,7 @@ def optimal_drift(family: Families, true: ArrayLike, rho: float) -> Values:
 def asymptotic_lower_bound(
     family: Families, true: ArrayLike, rho: float, alpha: ArrayLike
 ) -> Values:
-    """|log alpha| / (D(f_true, g) + |log(1 - rho)|), from Theorem III.1.
+    """log(1 / alpha) / (D(f_true, g) - log(1 - rho)), from Theorem III.1.
 
     It holds only as alpha -> 0. At a given alpha the optimal delay may lie on either side.
     """
@@ -87,7 +87,7 @@ def asymptotic_lower_bound(
 def asymptotic_upper_bound(
     family: Families, grid: Any, true: ArrayLike, rho: float, alpha: ArrayLike
 ) -> Values:
-    """|log alpha| / d, from Theorem III.3. It holds only as alpha -> 0.
+    """log(1 / alpha) / d, from Theorem III.3. It holds only as alpha -> 0.
 
     It is infinite where no chart has a positive drift, for the theorem then gives no bound.
     """
@@ -99,7 +99,7 @@ def asymptotic_upper_bound(
 def efficiency(family: Families, grid: Any, true: ArrayLike, rho: float) -> Values:
     """The asymptotic efficiency that the grid guarantees: d over the optimal drift.
 
-    That is 1 - min_i D(f_true, f_i) / (D(f_true, g) + |log(1 - rho)|), and 0 where d <= 0.
+    That is 1 - min_i D(f_true, f_i) / (D(f_true, g) - log(1 - rho)), and 0 where d <= 0.
     """
     shortfall = sum(
         source.divergence(value[..., None], charts).min(axis=-1)

@@ -10,10 +10,9 @@ from qcd.claims import growth
 from qcd.claims.check import Check, Finding
 from qcd.claims.growth import Setting
 from qcd.claims.rules import all_of, at_least, at_most, holds, identical, undecidable, within
-from qcd.claims.walks import stacked
 from qcd.detectors import MSR
 from qcd.detectors.charts import ChartDetector
-from qcd.estimate import Estimate
+from qcd.estimate import Estimate, stacked
 from qcd.families import Family, GaussianMean
 
 Range = tuple[float, float]

@@ -9,7 +9,7 @@ from qcd.claims import walks
 from qcd.claims.check import Check
 from qcd.claims.rules import agrees, all_of, at_most
 from qcd.detectors import MSR, ShiryaevSR
-from qcd.estimate import Estimate
+from qcd.estimate import Estimate, stacked
 from qcd.evaluation import false_alarm_probability
 
 _CLAIM = "lemma-V.1"
@@ -46,7 +46,7 @@ def measure_chain(detector: MSR, alphas: Sequence[float], *, runs: int, seed: in
 def links(slug: str, detector: MSR, chain: Chain) -> Check:
     """Each chart keeps to alpha / I, their union to their sum, and so PFA to alpha."""
     runs, size, summed = chain.together.runs, len(chain.charts), chain.summed
-    each = walks.stacked(chain.charts)
+    each = stacked(chain.charts)
     excess = Estimate(chain.together.value - summed.value, np.hypot(chain.together.se, summed.se))
     return Check(
         _CLAIM,

@@ -22,11 +22,11 @@ from qcd.claims import (
     within,
 )
 from qcd.detectors import Detector
-from qcd.estimate import Estimate
+from qcd.estimate import Estimate, stacked
 from qcd.families import GaussianMean
 from qcd.studies.race import race_slopes
 from qcd.studies.scenario import Scenario
-from qcd.studies.trials import run_trials, sample_mean, stacked
+from qcd.studies.trials import run_trials, sample_mean
 from qcd.validation import Integers
 
 FAR_ALPHAS = (1e-2, 1e-5, 1e-10, 1e-20, 1e-40, 1e-80)

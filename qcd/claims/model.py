@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qcd import exact, theory
-from qcd.claims import walks
 from qcd.claims.check import Check, Finding
 from qcd.claims.rules import agrees, all_of, on_every_path, undecidable
 from qcd.detectors import MSR, ShiryaevSR
-from qcd.estimate import Estimate
+from qcd.estimate import Estimate, stacked
 from qcd.evaluation import average_delay, false_alarm_probability
 from qcd.families import Family
 from qcd.validation import Floats, Integers
@@ -110,7 +109,7 @@ def measure_by_truth(
         false_alarm_probability(detector, runs, next(seeds), true=true, method="count")
         for true in trues
     ]
-    return walks.stacked(delays), walks.stacked(counts)
+    return stacked(delays), stacked(counts)
 
 
 def pfa_is_constant(counted: Estimate, without_change: Estimate) -> Check:

@@ -12,7 +12,7 @@ from qcd.claims import walks
 from qcd.claims.check import Check
 from qcd.claims.rules import all_of, at_least, at_most, on_every_path, undecidable
 from qcd.detectors import MSR, Detector, ModifiedMSR, WindowedMSR
-from qcd.estimate import Estimate
+from qcd.estimate import Estimate, stacked
 from qcd.evaluation import average_delay, false_alarm_probability
 from qcd.validation import Floats
 
@@ -64,7 +64,7 @@ def delay_by_alpha(
     each = (
         with_window(detector, m).with_threshold(a) for a, m in zip(alphas, windows, strict=True)
     )
-    return walks.stacked([average_delay(one, true, runs, seed) for one in each])
+    return stacked([average_delay(one, true, runs, seed) for one in each])
 
 
 def delay_by_window(
@@ -82,7 +82,7 @@ def delay_by_window(
     times = walks.alarm_times(with_window(detector, None), pilot)
     kept = [m for m in sorted(set(windows)) if np.mean(times <= m + 1) >= _RAREST_CROSSING]
     delays = [average_delay(with_window(detector, m), true, runs, seed) for m in kept]
-    return kept, walks.stacked(delays)
+    return kept, stacked(delays)
 
 
 def ordering(detector: WindowedMSR, paths: Floats) -> Check:

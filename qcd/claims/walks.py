@@ -1,7 +1,6 @@
 """What the checks of the proofs share: the random walk S of one chart, and its slope."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -74,9 +73,3 @@ def slope_is_reciprocal(
 def span(alphas: ArrayLike) -> str:
     """The range of alphas, for the sentence that describes a check."""
     return f"α from {np.max(alphas):g} to {np.min(alphas):g}"
-
-
-def stacked(estimates: Sequence[Estimate]) -> Estimate:
-    """Estimates from equally many runs as one, along a new first axis."""
-    value, se = (np.array([getattr(each, part) for each in estimates]) for part in ("value", "se"))
-    return Estimate(value, se, estimates[0].runs)

@@ -1,6 +1,6 @@
 """Choose the grid of charts for a range of post-change parameters.
 
-The loss of a grid at the true parameter is min_i D(f, f_i) / (D(f, g) + |log(1 - rho)|), and the
+The loss of a grid at the true parameter is min_i D(f, f_i) / (D(f, g) - log(1 - rho)), and the
 paper's condition for epsilon-optimality is that it never exceeds epsilon. A range is one interval
 (low, high) or a list of them.
 """

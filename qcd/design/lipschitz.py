@@ -45,7 +45,7 @@ def lipschitz_grid(
 ) -> np.ndarray:
     """The midpoints of equal cells no longer than c epsilon / K, as in Section III-C.
 
-    c is the least value of D(f, g) + |log(1 - rho)| on the range, and K is `constant`, by
+    c is the least value of D(f, g) - log(1 - rho) on the range, and K is `constant`, by
     default `lipschitz_constant`. The rule is safe but wasteful: compare `design_grid`.
 
     >>> import qcd

@@ -14,7 +14,7 @@ from qcd.validation import probability
 
 
 def loss(family: Family, grid: ArrayLike, true: ArrayLike, rho: float) -> Any:
-    """min_i D(f_true, f_i) / (D(f_true, g) + |log(1 - rho)|). Above 1, every drift is negative."""
+    """min_i D(f_true, f_i) / (D(f_true, g) - log(1 - rho)). Above 1, every drift is negative."""
     column = np.asarray(family.check_parameter(true, "true"))[..., None]
     rho = probability(rho, "rho")
     least = chart_loss(family, rho, _check_grid(family, grid), column).min(axis=-1)
@@ -52,7 +52,7 @@ def worst_loss(family: Family, grid: ArrayLike, interval: ArrayLike, rho: float)
 
 
 def chart_loss(family: Family, rho: float, chart: ArrayLike, true: ArrayLike) -> np.ndarray:
-    """D(f_true, f_chart) / (D(f_true, g) + |log(1 - rho)|), for arguments already checked.
+    """D(f_true, f_chart) / (D(f_true, g) - log(1 - rho)), for arguments already checked.
 
     The searches call this thousands of times, and checking would be most of its cost.
     """

@@ -79,13 +79,19 @@ class ChartDetector(Detector):
     def _first_crossings(self, x: Floats, bounds: Integers, levels: Floats) -> Integers:
         if not self._fits_linear_kernel(levels):
             return super()._first_crossings(x, bounds, levels)
-        return self._crossings_and_odds(x, bounds, levels)[0]
+        return self._linear_crossings(x, bounds, levels)[0]
 
     def _crossings_and_odds(
         self, x: Floats, bounds: Integers, levels: Floats
     ) -> tuple[Integers, Floats]:
         if not self._fits_linear_kernel(levels):
             return super()._crossings_and_odds(x, bounds, levels)
+        times, mean_r = self._linear_crossings(x, bounds, levels)
+        return times, np.log(mean_r)
+
+    def _linear_crossings(
+        self, x: Floats, bounds: Integers, levels: Floats
+    ) -> tuple[Integers, Floats]:
         stream = self._stream()
         line = [stream.charts[name].copy() for name in ("slope", "intercept", "weight")]
         return linear_charts.first_crossings(stream.features(x), bounds, *line, stream.form, levels)

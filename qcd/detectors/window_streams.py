@@ -25,7 +25,7 @@ class Table:
     maxima
         The largest entry of each column of each table, shape (sources, starts).
     weights
-        The fixed weights (n - k + 1) |log(1 - rho)|.
+        The fixed weights -(n - k + 1) log(1 - rho).
     totals
         The weights plus the maxima of all sources. The log statistic is the largest of them.
     """

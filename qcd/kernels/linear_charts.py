@@ -5,8 +5,6 @@ nothing can overflow before then. Paths advance side by side, one to a lane of t
 instructions, and a lane whose path has ended takes the next one.
 """
 
-import math
-
 import numpy as np
 
 from qcd.kernels import compiled
@@ -15,7 +13,7 @@ from qcd.kernels.exponential import exp
 from qcd.validation import Floats, Integers
 
 HIGHEST_LOG_THRESHOLD = 600.0
-_LANES = 64
+_LANES = 128
 
 
 @compiled
@@ -28,14 +26,14 @@ def first_crossings(
     form: int,
     levels: Floats,
 ) -> tuple[Integers, Floats]:
-    """For each path and rising log level: the stopping time, or 0, and log mean_i R there.
+    """For each path and rising log level: the stopping time, or 0, and mean_i R there.
 
     Path r is rows ``bounds[r]`` to ``bounds[r + 1]``, each of one feature or one per chart.
     """
     charts = slope.size
     thresholds = np.append(np.exp(levels) * (charts if form == MEAN else 1), np.inf)
     times = np.zeros((bounds.size - 1, levels.size), np.int64)
-    log_mean_r = np.zeros(times.shape)
+    mean_r = np.ones(times.shape)
     waiting = np.flatnonzero(bounds[1:] > bounds[:-1])
     lanes = begun = min(_LANES, waiting.size)
     run = waiting[:lanes].copy()
@@ -72,7 +70,7 @@ def first_crossings(
             at = due[index]
             while statistic[at] > thresholds[crossed[at]]:
                 times[run[at], crossed[at]] = row[at] - bounds[run[at]]
-                log_mean_r[run[at], crossed[at]] = math.log(total[at] / charts)
+                mean_r[run[at], crossed[at]] = total[at] / charts
                 crossed[at] += 1
             if crossed[at] == levels.size or row[at] == end[at]:
                 if begun < waiting.size:
@@ -87,4 +85,4 @@ def first_crossings(
                         r[i, at], c[i, at] = r[i, lanes], c[i, lanes]
                 end[at] = bounds[run[at] + 1]
             threshold[at] = thresholds[crossed[at]]
-    return times, log_mean_r
+    return times, mean_r

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import CancelledError
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -13,7 +13,7 @@ from qcd.simulation.paths import Batch, slices_within
 from qcd.simulation.truth import Truth
 from qcd.validation import Floats, Integers
 
-_BATCH_CELLS = 2**19
+_BATCH_CELLS = 1_000_000
 _FIRST_HORIZON = 32
 _LARGEST_MEAN_PATH = 5_000_000  # in floats; a path is held whole
 
@@ -27,6 +27,7 @@ class Experiment:
     truth: Truth | None
     levels: Floats
     max_delay: int
+    horizon: int = _FIRST_HORIZON  # how far past its change a path is drawn at first
 
     def __post_init__(self) -> None:
         if self.detector._width / self.detector.rho > _LARGEST_MEAN_PATH:
@@ -40,7 +41,7 @@ class Experiment:
     def runs_per_chunk(self) -> int:
         """Depends on the experiment alone, so that no result depends on the workers."""
         cells_per_run = self.detector._width * (1 / self.detector.rho + _FIRST_HORIZON)
-        return int(np.clip(2**23 // cells_per_run, 1, 4096))
+        return int(np.clip(2**23 // cells_per_run, 1, 5000))
 
     @property
     def log_unit(self) -> Floats:
@@ -51,6 +52,14 @@ class Experiment:
         return np.minimum(log_alpha, 0.0)
 
 
+def piloted(experiment: Experiment, seed: np.random.SeedSequence) -> Experiment:
+    """With a horizon learnt from a few extra runs, so that no chunk has to find it out again."""
+    runs = 1 + experiment.runs_per_chunk // 32
+    pilot = _Chunk(experiment, runs, np.random.default_rng(seed), bool)
+    pilot.simulate()
+    return replace(experiment, horizon=pilot.horizon_after(np.arange(runs)))
+
+
 def run_chunk(
     experiment: Experiment,
     runs: int,
@@ -59,7 +68,7 @@ def run_chunk(
 ) -> Floats:
     """The sum and the sum of squares of the runs' terms, shape (2, levels)."""
     # Once it has freed a block this large, glibc keeps the batches' memory between batches.
-    np.empty(6 * _BATCH_CELLS)
+    np.empty(4 * _BATCH_CELLS)
     chunk = _Chunk(experiment, runs, np.random.default_rng(seed), cancelled)
     chunk.simulate()
     terms = chunk.terms()
@@ -88,7 +97,7 @@ class _Chunk:
 
     def simulate(self) -> None:
         before, first = self.change_times - 1, 0
-        horizon = 0 if self.parameters is None else _FIRST_HORIZON
+        horizon = 0 if self.parameters is None else self.experiment.horizon
         while first < len(before):
             runs = first + np.arange(
                 next(slices_within(before[first:] + horizon, self.budget)).stop
@@ -100,10 +109,10 @@ class _Chunk:
                 self._evaluate(batch)
             else:
                 self._follow(batch, horizon)
-                horizon = self._horizon_after(runs)
+                horizon = self.horizon_after(runs)
             first += len(runs)
 
-    def _horizon_after(self, runs: Integers) -> int:
+    def horizon_after(self, runs: Integers) -> int:
         """Long enough for most of the next paths. It changes their cost, and not their law."""
         delays = np.maximum(self.times[runs, -1] - self.change_times[runs], 0)
         return int(delays.mean() + 2.5 * delays.std()) + 4

@@ -13,7 +13,7 @@ import numpy as np
 from tqdm import tqdm
 
 from qcd import validation
-from qcd.simulation.chunk import Experiment, run_chunk
+from qcd.simulation.chunk import Experiment, piloted, run_chunk
 from qcd.validation import Floats
 
 _IN_FLIGHT = 256  # enough for a cluster, and few enough that memory does not grow with the runs
@@ -73,6 +73,8 @@ def _in_order(
 ) -> Generator[tuple[int, Future[Floats]], None, None]:
     """Each chunk's size and future. Adding them in a fixed order fixes the rounding too."""
     root, per_chunk = np.random.SeedSequence(seed), experiment.runs_per_chunk
+    if runs > per_chunk and experiment.truth is not None:
+        experiment = piloted(experiment, root.spawn(1)[0])
     pending: deque[tuple[int, Future[Floats]]] = deque()
     try:
         for first in range(0, runs, per_chunk):

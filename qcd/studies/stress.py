@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from qcd.detectors import Detector
-from qcd.estimate import Estimate
+from qcd.estimate import Estimate, stacked
 from qcd.studies.scenario import Scenario
-from qcd.studies.trials import Trial, run_trials, stacked
+from qcd.studies.trials import Trial, run_trials
 from qcd.validation import Integers
 
 Case = tuple[Scenario, Mapping[str, Detector]]

@@ -25,13 +25,6 @@ def sample_mean(values: ArrayLike) -> Estimate:
     return Estimate(float(sample.mean()), float(sample.std(ddof=1) / sample.size**0.5), sample.size)
 
 
-def stacked(estimates: Sequence[Estimate]) -> Estimate:
-    """Single estimates as one that holds arrays. Its ``runs`` is the smallest of theirs."""
-    runs = min((each.runs for each in estimates if each.runs is not None), default=None)
-    values, errors = np.array([(each.value, each.se) for each in estimates]).T
-    return Estimate(values, errors, runs)
-
-
 @dataclass(frozen=True)
 class Trial:
     """One detector's runs. A stopping time of 0 is a run with no alarm within ``patience``."""

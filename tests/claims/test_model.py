@@ -5,6 +5,7 @@ import pytest
 
 import qcd
 from qcd.claims import model, walks
+from qcd.estimate import stacked
 
 FAMILY, RHO, TRUES = qcd.GaussianMean(), 0.05, [0.4, 1.0, 2.8]
 DETECTOR = qcd.MSR(FAMILY, [0.4, 1.6, 2.8], RHO, alpha=0.1)
@@ -47,7 +48,7 @@ def test_calling_an_alarm_at_the_change_false_is_rejected(common):
     changed = np.arange(1, 151) >= change[:, None]
     noise = rng.normal(size=changed.shape)
     times = [walks.alarm_times(DETECTOR, noise + true * changed) for true in TRUES]
-    mistaken = walks.stacked([walks.fraction(tau <= change) for tau in times])
+    mistaken = stacked([walks.fraction(tau <= change) for tau in times])
     assert model.pfa_is_constant(mistaken, common).outcome == "failed"
 
 
