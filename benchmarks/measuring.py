@@ -1,6 +1,8 @@
 """Timing and memory measurement."""
 
+import statistics
 import time
+import timeit
 import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -26,17 +28,18 @@ class Row:
         return self.measured <= self.target if self.at_most else self.measured >= self.target
 
 
-def best_times(*jobs: Job) -> list[float]:
-    """The best of several turns for each job. Taking turns spreads any disturbance evenly."""
-    best = [float("inf")] * len(jobs)
-    turns, deadline = 0, time.perf_counter() + SECONDS_PER_ROW
-    while turns < FEWEST_TURNS or time.perf_counter() < deadline:
-        turns += 1
-        for which, job in enumerate(jobs):
-            start = time.perf_counter()
-            job()
-            best[which] = min(best[which], time.perf_counter() - start)
-    return best
+def typical_times(*jobs: Job) -> list[float]:
+    """The median time of each job, after a turn to warm up. Taking turns spreads any disturbance.
+
+    On a shared machine the best times would favour one core, which needs less luck than two.
+    """
+    for job in jobs:
+        job()
+    turns: list[list[float]] = []
+    deadline = time.perf_counter() + SECONDS_PER_ROW
+    while len(turns) < FEWEST_TURNS or time.perf_counter() < deadline:
+        turns.append([timeit.timeit(job, number=1) for job in jobs])
+    return [statistics.median(times) for times in zip(*turns, strict=True)]
 
 
 def peak_megabytes(job: Job) -> float:
@@ -58,13 +61,13 @@ def duration(seconds: float) -> str:
 
 def compare(job: str, against: str, ours: Job, theirs: Job, target: float, per: int = 1) -> Row:
     """How many times as fast ours is."""
-    mine, other = best_times(ours, theirs)
+    mine, other = typical_times(ours, theirs)
     detail = f"{duration(mine / per)}, {duration(other / per)}"
     return Row(job, against, other / mine, target, detail)
 
 
 def growth(job: str, against: str, large: Job, usual: Job, target: float) -> Row:
     """How many times as long the large job takes."""
-    long, short = best_times(large, usual)
+    long, short = typical_times(large, usual)
     detail = f"{duration(long)}, {duration(short)}"
     return Row(job, against, long / short, target, detail, at_most=True)

@@ -59,9 +59,8 @@ def average_delay(
     --------
     >>> import qcd
     >>> detector = qcd.MSR(qcd.GaussianMean(), grid=[0.4, 1.6, 2.8], rho=0.01, alpha=0.01)
-    >>> delay = qcd.average_delay(detector, true=1.0, runs=10_000, seed=1)
-    >>> round(delay.value), round(delay.se, 1)
-    (18, 0.1)
+    >>> print(qcd.average_delay(detector, true=1.0, runs=10_000, seed=1))
+    17.468 ± 0.085
     """
     _check(detector, method, ("simulate", "exact"))
     truth = truth_from(detector._sources, true, prior)

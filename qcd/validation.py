@@ -38,7 +38,7 @@ def require(holds: Any, values: Any, name: str, rule: str) -> None:
 def numeric_array(values: Any, name: str) -> NDArray[Any]:
     """View a list, array or pandas object as real numbers, with NaN for what is missing."""
     if np.ma.isMaskedArray(values):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     try:
         array = np.asarray(values)
     except ValueError:

@@ -51,9 +51,9 @@ def window() -> str:
     slowest = qcd.theory.optimal_drift([qcd.GaussianScale()] * sources, [min(grid)] * sources, RHO)
     log_b = qcd.theory.log_threshold([len(grid)] * sources, RHO, alpha)
     return (
-        rf"In Figure 5's setting at $\alpha = {alpha}$, and for the smallest drift, "
-        rf"$|\log\alpha|/d$ is {-math.log(alpha) / slowest:.1f} observations and $\log B/d$ is "
-        f"{log_b / slowest:.1f}."
+        rf"In Figure 5's setting at $\alpha = {alpha}$, "
+        rf"$|\log\alpha|/d_{{\min}}$ is {-math.log(alpha) / slowest:.1f} observations and "
+        rf"$\log B/d_{{\min}}$ is {log_b / slowest:.1f}."
     )
 
 

@@ -85,8 +85,8 @@ _PAPER = (
         "theorem-IV.1",
         "Theorem IV.1",
         "Section IV",
-        r"With a window that grows faster than $|\log\alpha|/d$, the windowed procedure has PFA "
-        r"at most $\alpha$ and an ADD of at most $\log B/d$, to first order.",
+        r"With a window that grows faster than $|\log\alpha|/d_{\min}$, the windowed procedure "
+        r"has PFA at most $\alpha$ and an ADD of at most $\log B/d$, to first order.",
         caveat=r"At a given $\alpha$ the window must exceed $\log B/d$. The matching lower bound, "
         "Remark IV.2, is a limit too, and needs the PFA constraint that it leaves out.",
     ),
@@ -121,8 +121,9 @@ _PAPER = (
         "figure-4",
         "Figure 4",
         "Section VI",
-        "M-SR is faster than modified M-SR by a bounded gap. With the true mean on the grid the "
-        "delay runs parallel to the asymptotic bound; with the coarser grid it is steeper.",
+        "Modified M-SR is slower than M-SR, by a gap that becomes small beside the delay. With the "
+        "true mean on the grid the delay runs parallel to the asymptotic bound; with the coarser "
+        "grid it is steeper.",
     ),
     Claim(
         "figure-5",
@@ -142,8 +143,9 @@ _OURS = (
     _ours(
         "posterior-pfa",
         "PFA from the posterior",
-        "PFA is the mean posterior probability of no change at the alarm, when the true parameter "
-        "is drawn uniformly from the grid. This measures probabilities far too small to count.",
+        "PFA is the mean posterior probability of no change at the alarm, if each run picks its "
+        "parameter from the grid with equal chances. This measures probabilities far too small to "
+        "count.",
     ),
     _ours(
         "exact-solver",

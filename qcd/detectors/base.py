@@ -79,10 +79,13 @@ class Detector(ABC):
 
     def log_statistic(self, x: ArrayLike) -> Floats:
         """The log statistic after each observation, shape (n,). It goes on past an alarm."""
-        rows = observations.checked(x, self._sources, ("n",))
+        rows = observations.shaped(x, self._sources, ("n",))
         stream = self.with_threshold(log_threshold=0.0)._stream()
         statistic = np.empty(len(rows))
         for block in self._sources.blocks(rows, self._width):
+            # Checked here, so that a large x is read from memory only once.
+            if self._sources.first_unsupported(block) is not None:
+                observations.checked(x, self._sources, ("n",))  # raises, and names the position
             first = stream.seen
             statistic[first : first + len(block)] = stream.advance(block)
         return statistic

@@ -147,4 +147,4 @@ class GLRSR(Detector):
                 times[crossed] = latest[crossed] = n + 1
                 if latest[-1] <= n + 1:
                     break
-                oldest = n + 1 - self._search.memory(starts)
+                oldest = int(n) + 1 - self._search.memory(starts)

@@ -10,20 +10,25 @@ from qcd.detectors.sources import Sources
 from qcd.validation import Floats
 
 
-def checked(x: Any, sources: Sources, leading: tuple[str, ...], name: str = "x") -> NDArray[Any]:
+def shaped(x: Any, sources: Sources, leading: tuple[str, ...], name: str = "x") -> NDArray[Any]:
     """x with shape (*leading, sources). One source may leave the last axis out."""
     given = validation.numeric_array(x, name)
     if sources.count == 1 and given.ndim == len(leading):
-        array = given[..., np.newaxis]
-    elif given.shape[len(leading) :] == (sources.count,):
-        array = given
-    else:
-        axes = leading if sources.count == 1 else (*leading, str(sources.count))
-        wanted = f"have shape ({', '.join(axes)}{',' * (len(axes) == 1)})"
-        raise ValueError(
-            f"{name} has shape {given.shape}, but with {sources.count} "
-            f"source{'s' * (sources.count > 1)} it must {wanted if axes else 'be one number'}"
-        )
+        return given[..., np.newaxis]
+    if given.shape[len(leading) :] == (sources.count,):
+        return given
+    axes = leading if sources.count == 1 else (*leading, str(sources.count))
+    wanted = f"have shape ({', '.join(axes)}{',' * (len(axes) == 1)})"
+    raise ValueError(
+        f"{name} has shape {given.shape}, but with {sources.count} "
+        f"source{'s' * (sources.count > 1)} it must {wanted if axes else 'be one number'}"
+    )
+
+
+def checked(x: Any, sources: Sources, leading: tuple[str, ...], name: str = "x") -> NDArray[Any]:
+    """The same, once every value is known to be one that its family can produce."""
+    given = validation.numeric_array(x, name)
+    array = shaped(given, sources, leading, name)
     unsupported = sources.first_unsupported(array.reshape(-1, sources.count))
     if unsupported is None:
         return array

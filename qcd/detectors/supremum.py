@@ -145,7 +145,10 @@ class ScanSearch:
             centre = nodes[peak]  # searching an offset keeps the precision when the mean is large
             found = minimize_scalar(
                 lambda offset, centre=centre: min(-log_r(centre + offset), 1e100),
-                bounds=(nodes[max(peak - 1, 0)] - centre, nodes[min(peak + 1, last)] - centre),
+                bounds=(
+                    nodes[max(int(peak) - 1, 0)] - centre,
+                    nodes[min(int(peak) + 1, last)] - centre,
+                ),
                 method="bounded",
                 options={"xatol": step},
             )

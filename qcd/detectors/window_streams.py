@@ -60,7 +60,8 @@ class WindowStream(Stream):
         slots, starts, totals = self._columns()
         log_ratios = tuple(map(_ruled_out, self._log_ratios(slots)))
         maxima = np.array([sums.max(axis=0) for sums in log_ratios])
-        return Table(starts, log_ratios, maxima, (self.seen - starts + 1) * self.prior_rate, totals)
+        weights = (self.seen - starts + 1).astype(float) * self.prior_rate
+        return Table(starts, log_ratios, maxima, weights, totals)
 
     def log_statistic(self) -> float:
         return float(self._columns()[2].max(initial=-np.inf))

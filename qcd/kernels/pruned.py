@@ -14,6 +14,7 @@ from qcd.validation import Floats, Integers
 
 NO_WINDOW = 2**62
 _BLOCK = 128
+_TILE = 1024  # sources whose maxima stay in the fastest cache
 _MANY_SOURCES = 12  # from here on, vector instructions across the sources pay
 
 
@@ -35,21 +36,24 @@ def _best_charts(
     totals: Floats, age: float, slope: Floats, intercept: Floats, tops: Floats
 ) -> float:
     """sum_l max_i, in vector instructions across the sources. ``tops`` is room to work in."""
-    sources, stride = tops.size, np.uint64(totals.shape[0] > 1)
-    for source in range(sources):
-        tops[source] = -np.inf
-    for i in range(slope.shape[0]):
-        layer = np.uint64(i) * stride
-        for source in range(sources):
-            z = slope[i, source] * totals[layer, source] + age * intercept[i, source]
-            tops[source] = z if z > tops[source] else tops[source]
+    sources, stride = totals.shape[1], np.uint64(totals.shape[0] > 1)
     # Four running sums, because each addition waits for the one before it.
     a = b = c = d = 0.0
-    for group in range(sources // 4):
-        at = 4 * group
-        a, b, c, d = a + tops[at], b + tops[at + 1], c + tops[at + 2], d + tops[at + 3]
-    for source in range(sources - sources % 4, sources):
-        a += tops[source]
+    for first in range(0, sources, tops.size):
+        count, offset = min(tops.size, sources - first), np.uint64(first)
+        for j in range(count):
+            tops[j] = -np.inf
+        for i in range(slope.shape[0]):
+            layer = np.uint64(i) * stride
+            for j in range(count):
+                source = offset + np.uint64(j)
+                z = slope[i, source] * totals[layer, source] + age * intercept[i, source]
+                tops[j] = z if z > tops[j] else tops[j]
+        for group in range(count // 4):
+            at = 4 * group
+            a, b, c, d = a + tops[at], b + tops[at + 1], c + tops[at + 2], d + tops[at + 3]
+        for j in range(count - count % 4, count):
+            a += tops[j]
     return a + b + c + d
 
 
@@ -95,7 +99,7 @@ def advance(
     """
     charts, sources = slope.shape
     depth = features.shape[1]
-    totals, tops = np.empty((depth, sources)), np.empty(sources)
+    totals, tops = np.empty((depth, sources)), np.empty(min(sources, _TILE))
     are_few, room = sources < _MANY_SOURCES and depth == 1, np.empty((3, _BLOCK))
     for row in range(features.shape[0]):
         if live == starts.size:

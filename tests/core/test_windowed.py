@@ -132,3 +132,15 @@ def test_ten_thousand_sources_fit_in_200_mb():
     assert peak < 200e6
     assert statistic[29] < 0 < detector.log_threshold < statistic[-1]
     assert detector.detect(x).change_time == 31
+
+
+def test_thousands_of_unlike_sources_give_the_table_s_statistic():
+    sds = np.linspace(1, 3, 2503)
+    families = [qcd.GaussianScale(sd=sd) for sd in sds]
+    grids = [[1.2 * sd, 2 * sd] for sd in sds]
+    x, _ = qcd.sample_path(families, 1.3 * sds, 12, change_time=5, seed=1)
+    pruned, table = (
+        qcd.WindowedMSR(families, grids, 0.01, 0.01, 4, method=method).log_statistic(x)
+        for method in ("pruned", "table")
+    )
+    assert_close(pruned, table)
