@@ -61,6 +61,9 @@ sphinx:
     nb_render_markdown_format: myst
     proof_title_format: "%t"
     html_domain_indices: false
+    html_use_index: false
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     togglebutton_hint: Show
     togglebutton_hint_hide: Hide
     copybutton_prompt_text: '>>> |\.\.\. |\$ '
@@ -69,6 +72,8 @@ sphinx:
     autodoc_typehints: none
     napoleon_google_docstring: false
     napoleon_use_ivar: true
+    napoleon_attr_annotations: false
+    default_role: literal
     napoleon_use_rtype: false
     python_maximum_signature_line_length: 88
     toc_object_entries_show_parents: hide

@@ -106,9 +106,14 @@ def check(*checks: Check) -> None:
             f'> <span id="{one.anchor}" class="qcd-check qcd-{one.outcome}">'
             f"**{MARKS[one.outcome]} Check {one.outcome}**</span> · {CLAIMS[one.claim].title}\n>\n"
             f"> {' '.join(one.tested.split())}\n>\n"
-            f"> *Measured:* {' '.join(one.measured.split())}"
+            f"> *Measured:* {measured_lines(one)}"
         )
         _show({"text/markdown": text}, {"qcd": {"check": one.to_record()}})
+
+
+def measured_lines(check: Check) -> str:
+    """What a check measured, with a line for each of its parts."""
+    return re.sub(r"; (?![^(]*\))", ";<br>", " ".join(check.measured.split()))
 
 
 def harvest_checks(notebook: Mapping[str, Any]) -> list[Check]:

@@ -18,3 +18,18 @@ window.addEventListener("load", async () => {
     box.addEventListener("scroll", () => mark(box), { passive: true });
   }
 });
+
+// From disk, a browser shows a notebook as text instead of saving it. A script may be loaded there,
+// so the build puts one beside each notebook, which hands its text to this function.
+function saveNotebook(name, text) {
+  const href = URL.createObjectURL(new Blob([text], { type: "application/x-ipynb+json" }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+}
+
+document.addEventListener("click", (event) => {
+  const link = event.target.closest("a[href$='.ipynb']");
+  if (link?.protocol === "file:") {
+    event.preventDefault();
+    document.head.append(Object.assign(document.createElement("script"), { src: `${link.href}.js` }));
+  }
+});

@@ -8,7 +8,7 @@ from typing import Any
 from qcd.claims.check import Check
 from qcd.claims.errata_numbers import NUMBERS
 from qcd.claims.verdicts import Assessment, Evidence, assess, tally
-from qcd.display import MARKS, harvest_checks, markdown_table
+from qcd.display import MARKS, harvest_checks, markdown_table, measured_lines
 from qcd.plots.front import problem_picture
 from qcd.plots.style import save_png
 
@@ -112,7 +112,7 @@ def _evidence_table(evidence: Sequence[Evidence]) -> str:
     table = markdown_table(
         {
             "Test": [item.check.tested for item in evidence],
-            "Measured": [item.check.measured for item in evidence],
+            "Measured": [measured_lines(item.check) for item in evidence],
             "Outcome": [
                 f'<span class="qcd-check qcd-{item.check.outcome}">{MARKS[item.check.outcome]} '
                 f'{item.check.outcome}</span> <a href="../{item.link}">see the cell</a>'

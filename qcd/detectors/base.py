@@ -26,8 +26,10 @@ class Detector(ABC):
 
     Attributes
     ----------
-    families, grids
-        One family and one grid per source.
+    families
+        One family per source.
+    grids
+        One grid per source.
     rho
         The probability of a change at each step, given that none has come.
     alpha
@@ -57,7 +59,7 @@ class Detector(ABC):
 
     @property
     def log_charts(self) -> float:
-        """The log of the number of charts: log I, or sum_l log I_l."""
+        """The log of the number of charts, log I, or sum_l log I_l."""
         return self._sources.log_charts
 
     def paper_log_threshold(self, alpha: float) -> float:

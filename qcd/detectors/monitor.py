@@ -109,7 +109,7 @@ class Monitor:
 
     @property
     def time(self) -> int:
-        """The number of observations taken: the paper's n."""
+        """The number of observations taken, which is the paper's n."""
         return self._stream.seen
 
     @property

@@ -27,7 +27,7 @@ class WindowMonitor(Monitor):
 
     @property
     def table(self) -> Table:
-        """The starts now held: the whole window for ``method="table"``, else the live ones."""
+        """The starts now held, all of them for ``method="table"``, else the live ones."""
         if not isinstance(self._stream, WindowStream):
             raise ValueError("one source without a window is run by recursion, and has no table")
         return self._stream.table()

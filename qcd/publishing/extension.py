@@ -1,6 +1,7 @@
 """The book's Sphinx extension: what the theme and MyST-NB leave undone."""
 
 import hashlib
+import json
 import re
 import shutil
 from html import escape
@@ -75,6 +76,9 @@ def finish(app: Sphinx, error: Exception | None) -> None:
             c for c in notebook.cells if "site-only" not in c.metadata.get("tags", [])
         ]
         save_notebook(notebook, path)
+    for path in html.rglob("*.ipynb"):  # book.js says why
+        arguments = json.dumps([path.name, path.read_text(encoding="utf-8")])
+        Path(f"{path}.js").write_text(f"saveNotebook(...{arguments});\n", encoding="utf-8")
     if app.config.root_doc != "index":
         page = FRONT_PAGE.format(page=app.config.root_doc, title=escape(app.config.html_title))
         (html / "index.html").write_text(page, encoding="utf-8")

@@ -30,6 +30,14 @@ def test_a_downloaded_chapter_says_how_to_get_qcd(visit):
     assert "pip install" in "".join(notebook["cells"][0]["source"])
 
 
+@pytest.mark.parametrize("path", [FIGURE_4, "book/teaching.html"])
+def test_the_other_links_to_notebooks_download_them_too(visit, path):
+    page = visit(path)
+    with page.expect_download() as download:
+        page.locator("a[href$='.ipynb']").first.dispatch_event("click")
+    assert json.loads(Path(download.value.path()).read_text(encoding="utf-8"))["cells"]
+
+
 def test_the_data_of_a_figure_can_be_downloaded(visit):
     page = visit(FIGURE_4)
     with page.expect_download() as download:

@@ -4,7 +4,7 @@ import pytest
 
 from qcd.publishing.sources import Book
 
-PAGES = [f"{page}.html" for page in Book.find().pages()] + ["search.html", "genindex.html"]
+PAGES = [f"{page}.html" for page in Book.find().pages()] + ["search.html"]
 
 UNRENDERED = r"""() => {
   const article = document.querySelector("article, main").cloneNode(true);
