@@ -1,6 +1,7 @@
 """Find the threshold whose true probability of false alarm is alpha."""
 
 import math
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ import numpy as np
 from qcd import exact, validation
 from qcd.detectors import Detector
 from qcd.estimate import Estimate
-from qcd.evaluation import false_alarm_probability
+from qcd.evaluation import UnreliableEstimate, false_alarm_probability
 from qcd.exact.one_chart import attainable
 from qcd.families import Exponential, GaussianMean, GaussianScale
 from qcd.validation import Floats
@@ -110,7 +111,10 @@ def calibrate(
             )
 
         runs = None if runs is None else validation.whole_number(runs, "runs", minimum=2)
-        threshold, pfa = _search(detector, alpha, measure, runs).solve()
+        with warnings.catch_warnings():
+            # Far rungs of a ladder may be imprecise; the search judges the one that matters.
+            warnings.simplefilter("ignore", UnreliableEstimate)
+            threshold, pfa = _search(detector, alpha, measure, runs).solve()
     offsets = np.subtract(detector.log_threshold, np.min(detector.log_threshold))
     return detector.with_threshold(
         log_threshold=threshold.value + offsets,
@@ -169,7 +173,11 @@ def _search(
 ) -> _Curve:
     """Narrow the thresholds down with small pilot passes, then measure them with all the runs."""
     smooth_kinds = GaussianMean | GaussianScale | Exponential
-    is_smooth = all(isinstance(family, smooth_kinds) for family in detector.families)
+    # A chart at the pre-change value is a clock, which stops at a whole time.
+    is_smooth = all(
+        isinstance(family, smooth_kinds) and set(grid) != {family.pre_change_parameter}
+        for family, grid in zip(detector.families, detector.grids, strict=True)
+    )
     most = runs or max(10_000, min(_MOST_RUNS, 3 * _MOST_RUNS // len(detector.families)))
     size, final = min(_PILOT_RUNS, most), most
     # Not the paper's threshold, which is far too high when there are many charts.

@@ -1,5 +1,6 @@
 """How good a detector is: its average delay and its probability of false alarm."""
 
+import warnings
 from concurrent.futures import Executor
 from typing import Any
 
@@ -9,10 +10,14 @@ from numpy.typing import ArrayLike
 from qcd import validation
 from qcd.detectors import Detector
 from qcd.estimate import Estimate
-from qcd.simulation.chunk import Experiment
+from qcd.simulation.chunk import Experiment, refuse_if_endless
 from qcd.simulation.parallel import summed_terms
 from qcd.simulation.truth import Truth, UniformOnGrid, Weighted, truth_from
 from qcd.validation import Floats
+
+
+class UnreliableEstimate(RuntimeWarning):
+    """The standard error of an estimate cannot be trusted."""
 
 
 def average_delay(
@@ -53,7 +58,8 @@ def average_delay(
         Neither changes the result.
     max_delay
         No run is ever cut short: one that exceeds this delay raises a ValueError. The default
-        is what this detector can follow in a second or two, at most 5,000,000 steps.
+        is what this detector can follow in a second or two, at most 5,000,000 steps. Without
+        it, many runs of delays beyond 10,000 are refused too, if they would take minutes.
 
     Examples
     --------
@@ -96,7 +102,9 @@ def false_alarm_probability(
     ----------
     method
         ``"posterior"`` averages 1 / (1 + rho mean_i R_tau), with the true parameter drawn
-        uniformly from the grid. Its relative error hardly depends on alpha.
+        uniformly from the grid. Its relative error hardly depends on alpha. It is large if
+        every alarm overshoots hugely, as with a shift of ten standard deviations or hundreds
+        of sources; a standard error above a fifth of the value gives a warning.
         ``"count"`` counts false alarms. If it sees none it reports 0 with standard error
         1 / runs, so that three standard errors are the usual 95 % bound.
         ``"exact"`` solves the integral equation of one chart.
@@ -118,6 +126,13 @@ def false_alarm_probability(
         estimate = _simulate(
             detector, method, truth, thresholds, runs, seed, workers, executor, max_delay
         )
+        if method == "posterior" and runs >= 1000 and np.any(estimate.se > 0.2 * estimate.value):
+            warnings.warn(
+                "a few runs carry this estimate of PFA, so it and its standard error may both be "
+                "far too low: raise runs, or use method='exact' for one chart",
+                UnreliableEstimate,
+                stacklevel=2,
+            )
     return estimate[0] if alphas is None and log_thresholds is None else estimate
 
 
@@ -173,11 +188,12 @@ def _simulate(
 ) -> Estimate:
     runs = validation.whole_number(runs, "runs", minimum=2)
     seed = validation.whole_number(seed, "seed")
-    if max_delay is None:
-        max_delay = detector._affordable_steps
-    max_delay = validation.whole_number(max_delay, "max_delay")
+    limit = detector._affordable_steps if max_delay is None else max_delay
+    limit = validation.whole_number(limit, "max_delay")
     levels, order = np.unique(detector._levels(thresholds), return_inverse=True)
-    experiment = Experiment(detector, measure, truth, levels, max_delay)
+    experiment = Experiment(detector, measure, truth, levels, limit)
+    if max_delay is None:
+        refuse_if_endless(experiment, runs, seed)
     total, squares = summed_terms(experiment, runs, seed, workers, executor)
     mean = total / runs
     se = np.sqrt(np.maximum(squares - total * mean, 0.0) / (runs - 1) / runs)

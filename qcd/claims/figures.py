@@ -106,7 +106,7 @@ def fine_grid_is_parallel(
     else:
         finding = _slopes_near(delays, 1 / best, PARALLEL)
     tested = (
-        f"On the fine grid, which holds the true mean, the slope of ADD {_SPAN} over the slope of "
+        f"If the fine grid holds the true mean, the slope of ADD {_SPAN} over the slope of "
         "the asymptotic bound is 1, to within 1 %."
     )
     return Check("figure-4", "fine-grid-is-parallel", tested, finding)
@@ -122,7 +122,7 @@ def coarse_grid_is_steeper(
         ratios = {name: far_slope(delay) * best for name, delay in delays.items()}
         finding = all_of({n: at_least(r, 1 + PARALLEL, runs=r.runs) for n, r in ratios.items()})
     tested = (
-        f"On the coarse grid, which misses the true mean, the slope of ADD {_SPAN} over the slope "
+        f"If the coarse grid misses the true mean, the slope of ADD {_SPAN} over the slope "
         "of the asymptotic bound exceeds 1 by more than 1 %."
     )
     return Check("figure-4", "coarse-grid-is-steeper", tested, finding)
@@ -142,6 +142,8 @@ def coarse_slope_is_explained(
 def reachable_alphas(detector: Any, true: Sequence[float]) -> list[float]:
     """Those of ``FAR_ALPHAS`` at which a windowed detector's window is long enough."""
     model = detector.families, detector.grids, detector.rho
+    if theory.drift(detector.families, detector.grids, true, detector.rho) <= 0:
+        return []
     return [
         alpha
         for alpha in FAR_ALPHAS

@@ -15,6 +15,7 @@ from qcd.validation import Floats, Integers
 
 _BATCH_CELLS = 1_000_000
 _FIRST_HORIZON = 32
+_LONG_DELAY = 10_000
 _LARGEST_MEAN_PATH = 5_000_000  # in floats; a path is held whole
 
 
@@ -50,6 +51,23 @@ class Experiment:
             return np.zeros_like(self.levels)
         log_alpha = self.detector.log_charts - math.log(self.detector.rho) - self.levels
         return np.minimum(log_alpha, 0.0)
+
+
+def refuse_if_endless(experiment: Experiment, runs: int, seed: int) -> None:
+    """Try a few runs first: each may end within its limit, and all together still take hours."""
+    affordable = 200 * experiment.detector._affordable_steps
+    if experiment.truth is None or runs * experiment.max_delay <= affordable:
+        return
+    probe = _Chunk(experiment, min(4, experiment.runs_per_chunk), np.random.default_rng(seed), bool)
+    probe.simulate()
+    delay = np.mean(probe.times[:, -1] - probe.change_times)
+    if delay > _LONG_DELAY and runs * delay > affordable:
+        raise ValueError(
+            f"the first runs waited about {delay:.0e} steps after the change, so this setting "
+            f"practically never alarms, and {runs:,} runs would take very long. Most likely no "
+            "chart has a positive drift at the true parameter. Lower runs, use method='exact' for "
+            "one chart, or give max_delay to go on"
+        )
 
 
 def piloted(experiment: Experiment, seed: np.random.SeedSequence) -> Experiment:

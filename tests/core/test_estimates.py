@@ -187,3 +187,20 @@ def test_the_simulation_kernels_stop_where_the_plain_statistic_crosses(case, nam
     crossed = np.array([detector.log_statistic(x) for x in paths])[..., np.newaxis] > levels
     expected = np.where(crossed.any(axis=1), crossed.argmax(axis=1) + 1, 0)
     assert np.array_equal(detector.stopping_times(paths, levels), expected)
+
+
+def test_many_runs_of_a_huge_delay_are_refused_unless_asked_for():
+    detector = qcd.MSR(MEAN, [0.4, 1.6, 2.8], rho=0.01, alpha=1e-3)
+    with pytest.raises(ValueError, match="100,000 runs would take very long"):
+        qcd.average_delay(detector, 0.0, seed=1)
+    assert qcd.average_delay(detector, 0.0, 4, seed=1).value > 10_000
+
+
+def test_an_estimate_that_rests_on_a_few_runs_comes_with_a_warning():
+    with pytest.warns(RuntimeWarning, match="a few runs carry"):
+        qcd.false_alarm_probability(qcd.MSR(MEAN, [12], rho=0.1, alpha=0.01), 5000, seed=1)
+
+
+def test_calibrating_a_clock_reports_the_pfa_past_the_jump():
+    clock = qcd.calibrate(qcd.MSR(MEAN, [0.0], rho=0.1, alpha=0.1), 0.05, seed=1, runs=1000)
+    assert clock.calibration.pfa.value == pytest.approx(0.9**29)
