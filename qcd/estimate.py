@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,16 @@ class Estimate:
             return _rounded(self.value, self.se)
         unit = 10.0**exponent
         return f"({_rounded(self.value / unit, self.se / unit)})e{exponent:+03d}"
+
+
+def sample_mean(values: ArrayLike) -> Estimate:
+    """The mean of independent runs along the first axis. One run has no standard error."""
+    sample = np.asarray(values, dtype=float)
+    runs = len(sample)
+    se = sample.std(axis=0, ddof=1) / math.sqrt(runs) if runs > 1 else math.inf
+    if sample.ndim == 1:
+        return Estimate(float(sample.mean()), float(se), runs)
+    return Estimate(sample.mean(axis=0), se, runs)
 
 
 def stacked(estimates: Sequence[Estimate]) -> Estimate:

@@ -10,9 +10,8 @@ from qcd import exact, theory
 from qcd.calibration import calibrate
 from qcd.claims import Check, agrees, all_of, at_least, undecidable
 from qcd.detectors import Detector
-from qcd.estimate import Estimate, stacked
+from qcd.estimate import Estimate, sample_mean, stacked
 from qcd.evaluation import average_delay, false_alarm_probability
-from qcd.studies.trials import sample_mean
 
 CLOSE = 0.05
 

@@ -22,11 +22,11 @@ from qcd.claims import (
     within,
 )
 from qcd.detectors import Detector
-from qcd.estimate import Estimate, stacked
+from qcd.estimate import Estimate, sample_mean
 from qcd.families import GaussianMean
 from qcd.studies.race import race_slopes
 from qcd.studies.scenario import Scenario
-from qcd.studies.trials import run_trials, sample_mean
+from qcd.studies.trials import run_trials
 from qcd.validation import Integers
 
 FAR_ALPHAS = (1e-2, 1e-5, 1e-10, 1e-20, 1e-40, 1e-80)
@@ -64,7 +64,7 @@ def path_gaps(first: Detector, second: Detector, true: float, runs: int, seed: i
 
 def mean_gaps(gaps: Integers) -> Estimate:
     """The mean of :func:`path_gaps` at each alpha."""
-    return stacked([sample_mean(column) for column in gaps.T])
+    return sample_mean(gaps)
 
 
 def modified_is_slower(gaps: Mapping[str, Integers]) -> Check:

@@ -26,13 +26,6 @@ def separate_seeds(seed: int, count: int) -> list[int]:
     return np.random.SeedSequence(seed).generate_state(count).tolist()
 
 
-def mean_of(values: ArrayLike) -> Estimate:
-    """The mean of independent values, with its standard error."""
-    sample = np.asarray(values, dtype=float)
-    se = sample.std(ddof=1) / math.sqrt(sample.size) if sample.size > 1 else math.inf
-    return Estimate(float(sample.mean()), float(se), sample.size)
-
-
 def matches_count(counted: Estimate, target: Estimate) -> Finding:
     """Counted probabilities equal a target, with enough events to see a miss of a quarter."""
     events = round(float(np.min(counted.value)) * (counted.runs or 0))

@@ -11,7 +11,7 @@ from qcd.claims.check import Check, Finding
 from qcd.claims.rules import agrees, all_of, at_least, identical, undecidable
 from qcd.claims.several_sources import describe
 from qcd.detectors import ModifiedMSR, WindowedMSR
-from qcd.estimate import Estimate
+from qcd.estimate import sample_mean
 from qcd.studies import starts
 from qcd.validation import Floats, Integers
 
@@ -67,13 +67,6 @@ def count_live(detector: WindowedMSR, *, runs: int, n: int, seed: int) -> Intege
     return np.array([detector.live_starts(x) for x in paths])
 
 
-def mean_over_runs(values: np.ndarray) -> Estimate:
-    """The mean along the first axis. One run has no standard error."""
-    runs = len(values)
-    se = values.std(axis=0, ddof=1) / math.sqrt(runs) if runs > 1 else np.inf
-    return Estimate(values.mean(axis=0), se, runs)
-
-
 def live_count(cases: Mapping[str, tuple[WindowedMSR, Integers]]) -> Check:
     """The count levels off if every drift before the change is negative, and grows if not."""
     return Check(
@@ -88,7 +81,7 @@ def live_count(cases: Mapping[str, tuple[WindowedMSR, Integers]]) -> Check:
 def _growth(detector: WindowedMSR, counts: Integers) -> Finding:
     runs, n = counts.shape
     third, last = (part.mean(axis=1) for part in np.array_split(counts, 4, axis=1)[2:])
-    rise, drift = mean_over_runs(last - third), drift_without_change(detector)
+    rise, drift = sample_mean(last - third), drift_without_change(detector)
     if drift >= 0:
         # A start that nothing can push down lives on every run alike, with no sampling error.
         return at_least(rise, 1, runs=None if runs > 1 and rise.se == 0 else runs)

@@ -9,7 +9,7 @@ from qcd.claims import walks
 from qcd.claims.check import Check
 from qcd.claims.growth import Setting
 from qcd.claims.rules import all_of, at_most
-from qcd.estimate import Estimate
+from qcd.estimate import Estimate, sample_mean
 from qcd.validation import Floats, Integers
 
 HORIZONS = (4, 8, 16, 32, 64, 128, 256, 512, 1024)
@@ -29,8 +29,7 @@ class Exits:
 
     @property
     def means(self) -> Estimate:
-        runs = len(self.times)
-        return Estimate(self.times.mean(axis=0), self.times.std(axis=0, ddof=1) / runs**0.5, runs)
+        return sample_mean(self.times)
 
     @property
     def late_share(self) -> Estimate:

@@ -7,7 +7,7 @@ from scipy import signal
 
 from qcd import validation
 from qcd.detectors import MSR
-from qcd.estimate import Estimate
+from qcd.estimate import Estimate, sample_mean
 
 _BATCH_VALUES = 1_000_000
 _LONGEST_PATH = 100_000
@@ -38,5 +38,4 @@ def refitted_false_alarms(
         sd = x[:, :train].std(axis=1, ddof=1, keepdims=True)
         tau = detector.stopping_times((x[:, train:] - mean) / sd)
         weights.append(np.where(tau > 0, (1 - detector.rho) ** tau, 0.0))
-    sample = np.concatenate(weights)
-    return Estimate(float(sample.mean()), float(sample.std(ddof=1)) / math.sqrt(runs), runs)
+    return sample_mean(np.concatenate(weights))

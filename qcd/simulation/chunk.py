@@ -105,7 +105,7 @@ class _Chunk:
     ) -> None:
         self.experiment, self.rng, self.cancelled = experiment, rng, cancelled
         self.detector, self.sources = experiment.detector, experiment.detector._sources
-        # Rows in a batch: few enough to stay in the cache, and to notice Ctrl-C promptly.
+        # Rows in a batch: few enough to bound the memory, and to notice Ctrl-C promptly.
         rows = min(_BATCH_CELLS // self.detector._width, self.detector._affordable_steps // 4)
         self.budget = max(1, rows)
         self.change_times = rng.geometric(self.detector.rho, runs)

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from qcd import exact, theory
 from qcd.calibration import calibrate
 from qcd.detectors import Detector
-from qcd.estimate import Estimate, stacked
+from qcd.estimate import Estimate, sample_mean, stacked
 from qcd.evaluation import average_delay
 from qcd.families import GaussianMean
 from qcd.studies.scenario import Scenario
-from qcd.studies.trials import run_trials, sample_mean
+from qcd.studies.trials import run_trials
 
 _NUDGE = 0.25  # of the log threshold, to measure how ADD responds to it
 _SLOWEST_DRIFT = 0.02

@@ -4,25 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from qcd import validation
 from qcd.detectors import Detector
-from qcd.estimate import Estimate
+from qcd.estimate import Estimate, sample_mean
 from qcd.simulation.paths import slices_within
 from qcd.studies.scenario import Scenario
 from qcd.validation import Floats, Integers
 
 _BATCH_CELLS = 2**17
 _FIRST_HORIZON = 40
-
-
-def sample_mean(values: ArrayLike) -> Estimate:
-    """The mean of independent values, with its standard error; NaN for fewer than two."""
-    sample = np.asarray(values, dtype=float)
-    if sample.size < 2:
-        return Estimate(np.nan, np.nan, sample.size)
-    return Estimate(float(sample.mean()), float(sample.std(ddof=1) / sample.size**0.5), sample.size)
 
 
 @dataclass(frozen=True)
@@ -59,7 +50,8 @@ class Trial:
         """
         waited = self.stopping_times - self.change_times
         capped = np.where(self.stopping_times == 0, self.patience, waited)
-        return sample_mean(capped[~self._false_alarms()])
+        kept = capped[~self._false_alarms()]
+        return sample_mean(kept) if len(kept) > 1 else Estimate(np.nan, np.nan, len(kept))
 
     def _false_alarms(self) -> np.ndarray:
         return (self.stopping_times > 0) & (self.stopping_times < self.change_times)

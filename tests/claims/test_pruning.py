@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 import qcd
 from qcd.claims import pruning as claims
 from qcd.claims import walks
+from qcd.estimate import sample_mean
 from qcd.studies import starts
 
 FAMILIES, GRID = [qcd.GaussianScale()] * 3, [1.5, 2.3]
@@ -70,7 +71,7 @@ def test_the_rule_rejects_a_detector_that_never_prunes():
 
 def test_the_drift_without_change_is_the_mean_term_of_the_nearest_chart():
     x = walks.draw_paths(FAMILIES, [1.5] * 3, runs=1, n=20_000, change_time=20_001, seed=1)[0]
-    mean = claims.mean_over_runs(walks.steps(FAMILIES, [1.5] * 3, 0.01, x))
+    mean = sample_mean(walks.steps(FAMILIES, [1.5] * 3, 0.01, x))
     assert abs(mean.value - claims.drift_without_change(windowed())) < 4 * mean.se
 
 

@@ -6,7 +6,7 @@ from scipy.special import expit, logsumexp
 
 import qcd
 from qcd.claims import rare_false_alarms as rare
-from qcd.claims.model import mean_of
+from qcd.estimate import sample_mean
 
 FAMILY, GRID, RHO, ALPHA = qcd.GaussianMean(), [0.4, 1.6, 2.8], 0.05, 0.2
 DETECTOR = qcd.MSR(FAMILY, GRID, RHO, ALPHA)
@@ -28,7 +28,7 @@ def doubt(log_r, rho=RHO):
 
 
 def test_both_forms_of_the_estimator_match_the_count(alarms, pair):
-    pairs = {"qcd": pair, "the chapter's": (pair[0], mean_of(doubt(alarms.log_r)))}
+    pairs = {"qcd": pair, "the chapter's": (pair[0], sample_mean(doubt(alarms.log_r)))}
     assert rare.matches_counting(pairs).outcome == "passed"
 
 
@@ -42,7 +42,9 @@ def test_both_forms_of_the_estimator_match_the_count(alarms, pair):
     ids=["one fixed truth", "the largest chart for the mean", "no rho"],
 )
 def test_mistaken_estimators_are_rejected(alarms, pair, terms):
-    assert rare.matches_counting({"case": (pair[0], mean_of(terms(alarms)))}).outcome == "failed"
+    assert (
+        rare.matches_counting({"case": (pair[0], sample_mean(terms(alarms)))}).outcome == "failed"
+    )
 
 
 def test_few_false_alarms_are_inconclusive():

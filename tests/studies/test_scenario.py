@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from qcd.estimate import sample_mean
 from qcd.studies.scenario import Scenario
-from qcd.studies.trials import sample_mean
 
 RUNS, NEVER = 20_000, 10**6
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 import qcd
+from qcd.estimate import sample_mean
 from qcd.studies.scenario import Scenario
 from qcd.studies.stress import Response, Sweep, sweep
-from qcd.studies.trials import Trial, run_trials, sample_mean
+from qcd.studies.trials import Trial, run_trials
 
 FAMILY = qcd.GaussianMean()
 CHART = qcd.ShiryaevSR(FAMILY, 1.0, rho=0.01, alpha=0.01)
