@@ -1,12 +1,15 @@
-"""A built site, and a browser that opens it from file:// and may ask for nothing else."""
+"""A built site, and a browser that opens it from disk or a server and may ask for nothing else."""
 
 import os
-from dataclasses import dataclass, field
+import threading
+from collections import defaultdict
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
 from bs4 import BeautifulSoup
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import sync_playwright
 
 from qcd.companion.book import Book
 from qcd.companion.publishing.pdf.chromium import find_chromium
@@ -23,6 +26,20 @@ def site(tmp_path_factory):
     if folder := os.environ.get("QCD_SITE"):
         return Path(folder).resolve()
     return build_site(Book.find(), tmp_path_factory.mktemp("site"), profile=None).parent
+
+
+@pytest.fixture(scope="session")
+def server(site):
+    """The address at which the site is served."""
+
+    class Handler(SimpleHTTPRequestHandler):
+        def log_message(self, *arguments):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=site)) as running:
+        threading.Thread(target=running.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{running.server_port}"
+        running.shutdown()
 
 
 @pytest.fixture(scope="session")
@@ -46,51 +63,75 @@ def browser():
         chromium.close()
 
 
-@dataclass
+@pytest.fixture(scope="session")
+def idle_tabs():
+    """Tabs to use again, by their options. A new tab costs more than loading a chapter does."""
+    return defaultdict(list)
+
+
 class Visit:
-    """An open page, and what has gone wrong on it so far."""
+    """One use of a tab, and what has gone wrong in it so far."""
 
-    page: Page
-    errors: list[str] = field(default_factory=list)
-    outside_requests: list[str] = field(default_factory=list)
+    def __init__(self, page, home):
+        self.page, self.home = page, home
+        self.errors, self.outside_requests = [], []
+        page.route(lambda url: not url.startswith(("file:", f"{home}/")), self._refuse)
+        page.on("pageerror", self._note_error)
+        page.on("console", self._note_message)
 
-    def __post_init__(self):
-        self.page.route(lambda url: not url.startswith("file:"), self._refuse)
-        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
-        self.page.on("console", self._note)
+    def end(self):
+        """Leave the tab as a new reader would find it."""
+        self.page.unroute_all(behavior="ignoreErrors")
+        self.page.remove_listener("pageerror", self._note_error)
+        self.page.remove_listener("console", self._note_message)
+        self.page.mouse.move(0, 0)
+        self.page.goto(
+            f"{self.home}/_static/favicon.svg"
+        )  # it has the site's storage, and no script
+        self.page.evaluate("localStorage.clear(), sessionStorage.clear()")
 
     def _refuse(self, route):
         self.outside_requests.append(route.request.url)
         route.abort()
 
-    def _note(self, message):
+    def _note_error(self, error):
+        self.errors.append(str(error))
+
+    def _note_message(self, message):
         if message.type == "error":
             self.errors.append(f"{message.text} ({message.location['url']})")
 
 
 @pytest.fixture
-def visit(browser, site):
+def visit(browser, site, idle_tabs, request):
     """Open a path of the site. The test fails on any console error or outside request.
 
-    Typesetting takes most of a chapter's loading time, so a test may turn it off.
+    Typesetting takes most of a chapter's loading time, so a test may turn it off. The page comes
+    from disk, unless it is `served`. Its tab outlives the test, so add no listener or init script.
     """
     visits = []
 
-    def open_page(path, *, phone=False, typeset=True, java_script_enabled=True, **options):
-        page = browser.new_page(
-            viewport=PHONE if phone else DESKTOP, java_script_enabled=java_script_enabled, **options
-        )
+    def open_page(
+        path, *, phone=False, typeset=True, served=False, color_scheme="light", **options
+    ):
+        options = {"java_script_enabled": True, "has_touch": False} | options
+        idle = idle_tabs[repr(options)]
+        page = idle.pop() if idle else browser.new_page(**options)
+        home = request.getfixturevalue("server") if served else site.as_uri()
+        visits.append((Visit(page, home), idle))
         page.set_default_navigation_timeout(120_000)  # ms: a busy machine typesets slowly
-        visits.append(Visit(page))
+        page.set_viewport_size(PHONE if phone else DESKTOP)
+        page.emulate_media(media="null", color_scheme=color_scheme)
         if not typeset:
             page.route("**/tex-chtml-full.js", lambda route: route.fulfill(body="MathJax = null"))
-        page.goto(f"{site.as_uri()}/{path}")
-        if java_script_enabled and path != "index.html":  # which is about to redirect
+        page.goto(f"{home}/{path}")
+        if options["java_script_enabled"] and path != "index.html":  # which is about to redirect
             page.evaluate(TYPESET)
         return page
 
     yield open_page
-    for each in visits:
-        each.page.close()
-    assert [url for each in visits for url in each.outside_requests] == []
-    assert [error for each in visits for error in each.errors] == []
+    for each, idle in visits:
+        each.end()
+        idle.append(each.page)
+    assert [url for each, _ in visits for url in each.outside_requests] == []
+    assert [error for each, _ in visits for error in each.errors] == []
