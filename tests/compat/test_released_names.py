@@ -8,7 +8,7 @@ import pytest
 
 from qcd._compat.moved import MOVED
 
-NAMES = Path(__file__).with_name("released_names.txt").read_text().splitlines()[1:]
+NAMES = Path(__file__).with_name("released_names.txt").read_text("utf-8").splitlines()[1:]
 
 
 def unresolved(names):
@@ -35,5 +35,7 @@ def test_a_released_module_gives_the_same_objects_as_its_successors(released):
     module = import_module(f"qcd.{released}")
     for successor in (import_module(f"qcd.{path}") for path in MOVED[released]):
         for name, value in vars(successor).items():
-            if getattr(value, "__module__", None) == successor.__name__:
+            # From Python 3.14, a module with annotations has its own function `__annotate__`.
+            is_pythons = name.startswith("__")
+            if getattr(value, "__module__", None) == successor.__name__ and not is_pythons:
                 assert getattr(module, name) is value
