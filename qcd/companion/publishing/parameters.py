@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from qcd.companion.whole_numbers import as_whole
+
 PROFILES = {"quick": 1 / 20, "default": 1, "precise": 10}
 
 
@@ -38,7 +40,7 @@ def overrides_for(
         raise ValueError(f"no profile {profile!r}; the profiles are {', '.join(PROFILES)}")
     for name in given:
         check_name(chapter, defaults, name)
-    values = dict(given)
+    values = {name: as_whole(value, defaults[name]) for name, value in given.items()}
     if "runs" in defaults:
         values.setdefault("runs", max(1, round(defaults["runs"] * PROFILES[profile])))
     return {name: value for name, value in values.items() if value != defaults[name]}

@@ -6,6 +6,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 
 from qcd.companion.book import Book
 from qcd.companion.publishing.parameters import default_parameters, overrides_for, parse_value
+from qcd.companion.whole_numbers import restore_whole_numbers
 
 floats = st.floats(allow_nan=False, allow_infinity=False)
 
@@ -46,6 +47,23 @@ def test_a_chapter_needs_one_cell_of_literals(sources, message):
 )
 def test_profiles_scale_runs_unless_runs_is_given(profile, chosen, expected):
     assert overrides_for("c", {"runs": 1000, "seed": 1}, profile, chosen) == expected
+
+
+COUNTS = {"runs": 100, "sizes": [3, 5], "window": None, "mean": 0.5, "grid": [1, 2.5], "arl": 10}
+AS_FLOATS = {"runs": 2e3, "sizes": [1e1], "window": 2e2, "mean": 2.0, "grid": [1.0], "arl": 2.5}
+AS_NEEDED = AS_FLOATS | {"runs": 2000, "sizes": [10], "window": 200}
+
+
+def test_a_count_that_is_given_as_a_float_becomes_an_integer():
+    assert repr(overrides_for("c", COUNTS, "default", AS_FLOATS)) == repr(AS_NEEDED)
+
+
+def test_so_does_one_that_papermill_has_put_into_a_chapter():
+    defaults = "\n".join(f"{name} = {value}  # why" for name, value in COUNTS.items())
+    namespace = AS_FLOATS | {"In": ["", "%time 1", defaults, "# Parameters\nruns = 2000.0"]}
+    restore_whole_numbers(namespace)
+    del namespace["In"]
+    assert repr(namespace) == repr(AS_NEEDED)
 
 
 def test_a_profile_leaves_a_chapter_without_runs_alone():
