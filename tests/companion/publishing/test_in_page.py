@@ -1,6 +1,9 @@
 """Fetching the runtime, and running a cell. tests/site/test_python.py has the browser's part."""
 
 import hashlib
+import json
+import os
+import tarfile
 from dataclasses import replace
 
 import nbformat
@@ -49,14 +52,58 @@ def test_a_cache_that_cannot_be_written_costs_only_a_warning(cache, capsys):
     assert "was not cached" in capsys.readouterr().err
 
 
-def test_without_npm_pyodide_comes_from_the_configured_registry(tmp_path, monkeypatch):
+def pinned_to(content, archive, **changes):
+    return replace(archive, sha256=hashlib.sha256(content).hexdigest(), **changes)
+
+
+@pytest.mark.parametrize("npm", ["", "#!/bin/sh\nexit 1", "#!/no/such/node", "#!/bin/sh\nexit 0"])
+def test_without_a_working_npm_pyodide_comes_from_the_registry(tmp_path, monkeypatch, capsys, npm):
+    if npm:
+        if os.name != "posix":
+            pytest.skip("the broken npm is a shell script")
+        (tmp_path / "npm").write_text(npm, "utf-8")
+        (tmp_path / "npm").chmod(0o755)
     folder = tmp_path / "registry" / "pyodide" / "-"
     folder.mkdir(parents=True)
     (folder / archives.PYODIDE.name).write_bytes(CONTENT)
-    monkeypatch.setenv("PATH", "")
+    monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setenv("npm_config_registry", (tmp_path / "registry").as_uri() + "/")
-    pinned = replace(archives.PYODIDE, sha256=hashlib.sha256(CONTENT).hexdigest())
-    assert archives.fetch(pinned) == CONTENT
+    assert archives.fetch(pinned_to(CONTENT, archives.PYODIDE)) == CONTENT
+    assert ("npm failed" in capsys.readouterr().err) == bool(npm)
+
+
+@pytest.fixture
+def dropped_from_pypi(tmp_path, monkeypatch):
+    """Returns the path at which a stand-in for Pyodide's distribution serves its NumPy."""
+
+    def dropped(folder):
+        raise OSError("No matching distribution")
+
+    monkeypatch.setattr(archives, "NUMPY", replace(archives.NUMPY, download=dropped))
+    monkeypatch.setattr(archives, "PYODIDE_PACKAGES", tmp_path.as_uri())
+    return tmp_path / archives.LOCKED_NUMPY.name
+
+
+def test_a_numpy_that_pypi_drops_is_replaced_by_pyodides(dropped_from_pypi, monkeypatch, capsys):
+    dropped_from_pypi.write_bytes(CONTENT)
+    with pytest.raises(archives.FetchError, match="No matching distribution; and .* SHA-256"):
+        archives.fetch_numpy()
+    monkeypatch.setattr(archives, "LOCKED_NUMPY", pinned_to(CONTENT, archives.LOCKED_NUMPY))
+    assert archives.fetch_numpy() == (archives.LOCKED_NUMPY, CONTENT)
+    capsys.readouterr()
+    assert archives.fetch_numpy() == (archives.LOCKED_NUMPY, CONTENT)
+    assert "Fetching" not in capsys.readouterr().err
+
+
+def test_the_second_numpy_is_the_one_in_pyodides_lock(monkeypatch):
+    monkeypatch.undo()  # the real cache
+    cached = archives.cache_folder() / archives.PYODIDE.name
+    if not cached.is_file():
+        pytest.skip("Pyodide is fetched by the first build of the site")
+    with tarfile.open(cached) as package:
+        locked = json.load(package.extractfile("package/pyodide-lock.json"))["packages"]["numpy"]
+    ours = archives.LOCKED_NUMPY
+    assert (ours.name, ours.sha256) == (locked["file_name"], locked["sha256"])
 
 
 def test_without_the_runtime_the_book_builds_and_says_so(tmp_path, monkeypatch, capsys):
