@@ -17,8 +17,8 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
         "release",
         help="write the assignments for a class",
         description="Write the students' notebooks into DIR/release and yours, with the solutions, "
-        "into DIR/source. Data files that you put beside yours are handed out too. No file that "
-        "exists is changed.",
+        "into DIR/source. Data files that you put beside yours are handed out too. Each model "
+        "solution must pass its tests first. No file that exists is changed.",
     )
     add = release.add_argument
     add("assignments", nargs="*", metavar="ASSIGNMENT", help="by number or name (default: all)")
@@ -48,6 +48,13 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
         metavar="GRADES",
         help="the earlier table, or its folder, from which to carry your marks over (default: "
         "those in the course's grades/ and beside --out)",
+    )
+    add(
+        "--separator",
+        choices=(",", ";"),
+        metavar="SIGN",
+        help='of the columns of grades.csv: give ";" if your spreadsheet opens it in one column '
+        '(default: as in the earlier table, or else ",")',
     )
     add("--timeout", type=float, default=60, metavar="S", help="a cell's CPU seconds (default: 60)")
     add("--jobs", type=int, metavar="N", help="students at once (default: one a core, at most 4)")
@@ -81,11 +88,16 @@ def run_release(args: argparse.Namespace) -> int:
     if not shipped_paths() and not any(args.course.glob("source/*/*.ipynb")):
         raise ValueError(NOT_SHIPPED)
     require("classroom")
+    from qcd.companion.classroom.assignment import Assignment
     from qcd.companion.classroom.course import Course
     from qcd.companion.classroom.release import release
+    from qcd.companion.publishing.assignments import colab_cell
+
+    def on_trial(assignment: Assignment) -> None:
+        print(_printable(f"Trying the model solution of {assignment.name}."), flush=True)
 
     course = Course(args.course)
-    for assignment in release(course, args.assignments, args.seed):
+    for assignment in release(course, args.assignments, args.seed, colab_cell(), on_trial):
         handout = course.handout(assignment.name)
         print(f"Hand out {handout} (seed {assignment.seed})")
         for name in assignment.files:
@@ -103,18 +115,23 @@ def run_grade(args: argparse.Namespace) -> int:
     if args.jobs is not None and args.jobs < 1:
         raise ValueError(f"--jobs is {args.jobs}, but must be at least 1")
     from qcd.companion.classroom import archives, exports, folders, grading, regrading, reports
+    from qcd.companion.classroom.assignment import grade_id, points
     from qcd.companion.classroom.course import Course
+    from qcd.companion.classroom.proofreading import points_slips
     from qcd.companion.classroom.records import Record
+    from qcd.companion.classroom.sheets import read_sheet
 
     course = Course.find(args.course, args.folder)
     assignment = course.assignment(args.assignment)
     out = args.out or course.unused_grades_folder(assignment.name)
     record = Record(assignment.name, assignment.seed)
-    notes: list[str] = []
+    record.tests = {str(grade_id(test)): points(test) for test in assignment.tests}
+    notes = [f"In {course.source(assignment.name)}: {slip}" for slip in points_slips(assignment)]
     if args.marks:
         earlier = [regrading.Earlier.read(_table_in(args.marks), record)]
     else:
         earlier = regrading.find_earlier([course.root / "grades", out.parent], record, notes)
+    record.separator = args.separator or (earlier[0].record.separator if earlier else ",")
     with archives.listed(args.folder) as listing:
         for name in listing.refused[:10]:
             print(_printable(f"Left out, as its path leads outside the zip file: {name[:200]}"))
@@ -128,7 +145,10 @@ def run_grade(args: argparse.Namespace) -> int:
             print(f"Grading {assignment.name} of {course.root} (seed {assignment.seed}).")
             print(f"Found {len(students)} student(s){export and f' in an export from {export}'}.")
             print(f"{_WARNING}\nTrying the model solution first.", flush=True)
-            model_output = grading.try_model_solution(assignment)
+            try:
+                model_output = grading.try_model_solution(assignment)
+            except PublishingError as error:
+                raise PublishingError(f"nothing was graded: {error}") from None
             graded = []
             with closing(
                 grading.grade_class(assignment, students, args.timeout, args.jobs)
@@ -136,13 +156,14 @@ def run_grade(args: argparse.Namespace) -> int:
                 for result in each:
                     graded.append(reports.Report.of(assignment, result, earlier))
                     _say(*reports.progress(assignment, graded[-1]))
-            reports.write_reports(assignment, graded, model_output, draft)
+            reports.write_reports(assignment, graded, model_output, draft, record.separator)
             record.students = {report.key: report.entry for report in graded}
             record.title = regrading.earlier_title(earlier)
             record.write(draft)
     regrading.point_to(out, record, earlier)
     _say(f"Wrote {out / 'grades.csv'}, with feedback/ and to_mark.txt beside it.")
-    _say(*notes, *regrading.unrecognised(earlier), *reports.summary(graded))
+    notes += regrading.left_behind(earlier, read_sheet(out / "grades.csv", ["student"], []))
+    _say(*notes, *reports.summary(graded))
     print("Type your marks into its column `written`, and then give it to `qcd totals`.")
     if failed := [report.entry.label for report in graded if not report.result.graded]:
         raise PublishingError(_printable(f"all are graded but {', '.join(failed)}: see above"))
@@ -151,7 +172,6 @@ def run_grade(args: argparse.Namespace) -> int:
 
 def run_totals(args: argparse.Namespace) -> int:
     from qcd.companion.classroom import folders, gradebooks, handback
-    from qcd.companion.classroom.records import read_record
     from qcd.companion.classroom.regrading import graded_again
     from qcd.companion.classroom.totals import read_totals, write_totals
 
@@ -160,8 +180,7 @@ def run_totals(args: argparse.Namespace) -> int:
         warning = f"warning: students of this folder were graded again, into {newer}. "
         print(_printable(f"{warning}Give that folder for their newer marks."), file=sys.stderr)
     notes: list[str] = []
-    totals, sheet = read_totals(path, notes)
-    record = read_record(path.parent, sheet)
+    totals, record = read_totals(path, notes)
     exports, imports = {total.export for total in totals}, {}
     if "canvas" in exports:
         title = args.column or gradebooks.canvas_title(path.parent, record)
@@ -180,7 +199,7 @@ def run_totals(args: argparse.Namespace) -> int:
         )
     out = args.out or unused(path.parent / "totals")
     with folders.new_folder(out) as draft:
-        write_totals(totals, draft / "totals.csv")
+        write_totals(totals, draft / "totals.csv", record.separator if record else ",")
         for name, rows in imports.items():
             gradebooks.write_rows(rows, draft / name)
         if record:

@@ -14,6 +14,11 @@ from qcd.companion.notebooks import read_notebook
 SEED_LINE = re.compile(r"^CLASS_SEED = (\d{1,40})\b", re.MULTILINE)
 WRITTEN_STUB = "YOUR ANSWER HERE"
 CODE_STUB = ("# YOUR CODE HERE", "raise NotImplementedError()")
+LINE_START = r"^(?:[ \t>#*_-]|<!--|<\w+>)*"  # and whatever markup follows it
+MARKING_GUIDE = re.compile(
+    rf"{LINE_START}((?:mark|marking|grading) (?:guide|scheme|notes)|answer key)(?![a-z])",
+    re.IGNORECASE | re.MULTILINE,
+)
 
 _FUNCTION = re.compile(r"^def (\w+)\(", re.MULTILINE)
 _VARIABLE = re.compile(r"^(\w+) = ", re.MULTILINE)

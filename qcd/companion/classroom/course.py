@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
 from qcd.companion.book import files_under
-from qcd.companion.classroom.assignment import Assignment, choose
+from qcd.companion.classroom.assignment import MARKING_GUIDE, Assignment, choose
 from qcd.system import unused
 
 DEFAULT_FOLDER = Path("course")
 _EXPORTS = (".pdf", ".html", ".tex")
+_PROSE = (".md", ".txt", ".tex", ".html")
 _SECRET = re.compile(rb"BEGIN (SOLUTION|HIDDEN TESTS)")
 
 
@@ -53,7 +54,8 @@ class Course:
             if ".ipynb" in path.name.lower() or path.stem == name and path.suffix in _EXPORTS:
                 continue
             content = path.read_bytes()
-            if not _SECRET.search(content):
+            is_guide = path.suffix in _PROSE and MARKING_GUIDE.search(_text(content))
+            if not _SECRET.search(content) and not is_guide:
                 files[PurePosixPath(path.relative_to(folder).as_posix())] = content
         return files
 
@@ -66,3 +68,7 @@ class Course:
     def unused_grades_folder(self, name: str) -> Path:
         """An earlier folder of grades may hold the teacher's own marks."""
         return unused(self.root / "grades" / name)
+
+
+def _text(content: bytes) -> str:
+    return content.decode("utf-8-sig", "replace").replace("\r\n", "\n")

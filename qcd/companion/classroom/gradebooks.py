@@ -14,6 +14,7 @@ from qcd.files.text import fold
 
 Rows = list[list[str]]
 _NOT_SUBMITTED = ("draft", "reopened")
+_DOWNLOAD_AGAIN = "Download the worksheet from Moodle again, and give it without opening it"
 
 
 def canvas_rows(totals: Sequence[Total], title: str, notes: list[str]) -> Rows:
@@ -60,7 +61,7 @@ def moodle_rows(
     taken to be where Moodle puts it.
     """
     with naming(worksheet):
-        sheet = read_sheet(worksheet, [column], notes)
+        sheet = read_sheet(worksheet, [column], notes, _DOWNLOAD_AGAIN)
         grade = _place(sheet, column, 0)
         most = _place(sheet, "Maximum Grade", grade + 1)
         who = _place(sheet, "Identifier", 0), _place(sheet, "Full name", 1)

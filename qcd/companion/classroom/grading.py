@@ -14,7 +14,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from qcd.companion.classroom.assignment import Assignment, grade_id, hidden_part, points, role
+from qcd.companion.classroom.assignment import (
+    Assignment,
+    grade_id,
+    hidden_part,
+    points,
+    role,
+    visible_part,
+)
 from qcd.companion.classroom.checking import CalledLibraryError
 from qcd.companion.classroom.exports import Student
 from qcd.companion.classroom.kernel import START_SECONDS, Failure, Files, Kernel, examiner_call
@@ -52,21 +59,28 @@ class Result:
 def try_model_solution(assignment: Assignment) -> str:
     """Run the teacher's own notebook, which must pass, and return what it prints.
 
+    The hidden tests come last, as for a student, so a visible test that leans on one fails here.
     This also compiles the library, so that the first student does not pay for it.
     """
+    visible, hidden = [], []
+    for number, cell in enumerate(assignment.notebook.cells, 1):
+        if cell.cell_type != "code" or cell is assignment.setup:
+            continue
+        place = f"cell {number} of {assignment.name}"
+        if role(cell) == "test":
+            name = str(grade_id(cell))
+            visible.append((place, _code(Step(visible_part(cell), test=name))))
+            if code := hidden_part(cell):
+                hidden.append((f"a hidden test in {place}", examiner_call("hidden", name, code)))
+        else:
+            is_answer = role(cell) == "answer"
+            visible.append((place, _code(Step(cell.source, number if is_answer else None))))
     with tempfile.TemporaryDirectory(prefix="qcd-", ignore_cleanup_errors=True) as scratch:
         printed = Path(scratch) / "printed.txt"
         with _kernel(assignment, {}, START_SECONDS, threading.Event(), printed) as kernel:
-            for number, cell in enumerate(assignment.notebook.cells, 1):
-                if cell.cell_type != "code" or cell is assignment.setup:
-                    continue
-                test = grade_id(cell) if role(cell) == "test" else None
-                step = Step(cell.source, number if role(cell) == "answer" else None, test)
-                if failure := kernel.run(_code(step)):
-                    raise PublishingError(
-                        f"nothing was graded: with the model solution, cell {number} of "
-                        f"{assignment.name} {_in_full(failure)}"
-                    )
+            for place, code in [*visible, *hidden]:
+                if failure := kernel.run(code):
+                    raise PublishingError(f"with the model solution, {place} {_in_full(failure)}")
         return printed.read_text(encoding="utf-8")
 
 

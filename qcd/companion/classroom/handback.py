@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path, PurePosixPath
 
 from qcd.companion.classroom.exports import canvas_name
-from qcd.companion.classroom.records import Entry, Record, student_key
+from qcd.companion.classroom.records import Record, read_feedback
 from qcd.companion.classroom.totals import Total, some
 
 _PROVISIONAL = re.compile(r"^The written answer \(.*\n", re.MULTILINE)
@@ -19,15 +19,11 @@ def hand_back(
     totals: Sequence[Total], record: Record, grades: Path, out: Path, notes: list[str]
 ) -> dict[Total, str]:
     """Add the teacher's marks to the feedback in `grades`, write it to `out`, and return it."""
-    files = {}
-    for path in sorted(grades.glob("feedback/*.txt")):
-        text = path.read_text("utf-8-sig", "replace")
-        files[text.partition("\n")[0]] = path.name, text
-    texts = {}
+    files, texts = read_feedback(grades, record.assignment), {}
     for total in totals:
-        entry = _entry(total, record)
-        if entry and (title := f"{record.assignment}: {entry.label}") in files:
-            name, text = files[title]
+        entry = record.entry(total.student, total.id, total.export)
+        if entry and entry.label in files:
+            name, text = files[entry.label]
             texts[total] = _with_marks(text, total)
             (out / "feedback").mkdir(exist_ok=True)
             (out / "feedback" / name).write_text(texts[total], "utf-8", "replace")
@@ -45,7 +41,7 @@ def canvas_files(texts: Mapping[Total, str], record: Record, notes: list[str]) -
     for total, text in texts.items():
         if total.export != "canvas":
             continue
-        entry = _entry(total, record)
+        entry = record.entry(total.student, total.id, total.export)
         name = canvas_name(entry.file if entry else "")
         if content := _as_file(text, PurePosixPath(name).suffix.lower()):
             files[name] = content
@@ -74,12 +70,6 @@ def zip_bytes(files: Mapping[str, bytes]) -> bytes:
         for name, content in files.items():
             archive.writestr(name, content)
     return stream.getvalue()
-
-
-def _entry(total: Total, record: Record) -> Entry | None:
-    """The teacher may have typed in the id of a student whose file had a plain name."""
-    key = student_key(total.student, total.id, total.export)
-    return record.students.get(key) or record.students.get(total.student)
 
 
 def _with_marks(feedback: str, total: Total) -> str:

@@ -7,12 +7,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from qcd.companion.classroom.gradebooks import last_canvas_title
+from qcd.companion.classroom.marks import changed_tests
 from qcd.companion.classroom.records import Entry, Record, read_record, row_key
 from qcd.companion.classroom.sheets import Sheet, read_points, read_sheet
-from qcd.companion.classroom.totals import naming, some
+from qcd.companion.classroom.totals import naming, some, unexplained
 
 POINTER = "graded_again.txt"
 _TYPED = ("automatic", "written", "comment")
+_OUT_OF = ("automatic_out_of", "written_out_of")
 
 
 @dataclass(frozen=True)
@@ -65,10 +67,21 @@ def find_earlier(places: Iterable[Path], fresh: Record, notes: list[str]) -> lis
     return sorted(found, key=lambda each: (each.path.stat().st_mtime, each.path), reverse=True)
 
 
-def unrecognised(tables: Sequence[Earlier]) -> list[str]:
-    """A note for each table in which a spreadsheet or the teacher has changed a name or an id."""
+def left_behind(tables: Sequence[Earlier], fresh: Sheet) -> list[str]:
+    """Notes on the changes to earlier tables that do not reach the `fresh` one."""
     notes = []
     for table in tables:
+        sheet = table.sheet
+        notes += unexplained(table.path, sheet, table.record)
+        lost = [
+            name
+            for i, name in enumerate(sheet.header)
+            if fresh.column(name) is None and any(row[i].strip() for row in sheet.rows.values())
+        ]
+        lost += [name for name in _OUT_OF if _values(sheet, name) - _values(fresh, name)]
+        if lost:
+            names = some([f'"{name}"' for name in lost])
+            notes.append(f"The new table does not keep what {table.path} has under {names}.")
         if rows := [
             str(row) for key, row in table.rows.items() if key not in table.record.students
         ]:
@@ -77,6 +90,10 @@ def unrecognised(tables: Sequence[Earlier]) -> list[str]:
                 "the id is not as it was written."
             )
     return notes
+
+
+def _values(sheet: Sheet, column: str) -> set[float]:
+    return {value for row in sheet.rows if (value := read_points(sheet.cell(row, column))) >= 0}
 
 
 def earlier_title(tables: Sequence[Earlier]) -> str:
@@ -92,11 +109,14 @@ def carry_over(key: str, now: Entry, tables: Sequence[Earlier]) -> Carried:
         if key not in table.rows or key not in table.record.students:
             continue
         then = table.record.students[key]
-        typed = {column: table.sheet.text(table.rows[key], column) for column in _TYPED}
+        row = table.rows[key]
+        typed = {column: table.sheet.text(row, column) for column in _TYPED}
+        # A test's column is empty here unless the teacher has changed it.
+        typed |= dict.fromkeys(then.tests, "") | changed_tests(table.sheet, row, then)
         for column, text in typed.items():
             if column in cells:
                 continue
-            same = (now.has_the_code_of if column == "automatic" else now.has_the_answer_of)(then)
+            same = _is_for_the_same_work(column, now, then)
             mark = read_points(text)
             if not text or _is_the_graders_own(column, mark, then):
                 # Once a row is marked, a comment or a change that it lacks has been taken back.
@@ -135,6 +155,12 @@ def graded_again(folder: Path) -> Path | None:
 
 def _is_same_assignment(one: Record, other: Record) -> bool:
     return (one.assignment, one.seed) == (other.assignment, other.seed)
+
+
+def _is_for_the_same_work(column: str, now: Entry, then: Entry) -> bool:
+    if column in ("written", "comment"):
+        return now.has_the_answer_of(then)
+    return now.has_the_code_of(then) and now.tests.get(column) == then.tests.get(column)
 
 
 def _is_the_graders_own(column: str, mark: float, then: Entry) -> bool:

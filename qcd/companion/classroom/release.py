@@ -2,7 +2,8 @@
 
 import copy
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,10 +11,14 @@ from nbformat import NotebookNode
 from nbgrader import preprocessors
 from nbgrader.nbgraderformat import MetadataValidator, ValidationError
 
+from qcd.companion.classroom import grading
 from qcd.companion.classroom.assignment import Assignment, choose
+from qcd.companion.classroom.colab import with_colab_cell, without_colab_cell
 from qcd.companion.classroom.course import Course
+from qcd.companion.classroom.proofreading import proofread
 from qcd.companion.classroom.shipped import shipped_paths
-from qcd.companion.notebooks import notebook_bytes
+from qcd.companion.errors import PublishingError
+from qcd.companion.notebooks import notebook_bytes, read_notebook
 from qcd.system import replace_file
 
 # The steps of `nbgrader generate_assignment` that need no database.
@@ -29,6 +34,7 @@ _STEPS = (
 
 def student_notebook(assignment: Assignment) -> NotebookNode:
     """The assignment without its solutions, hidden tests and marking guide."""
+    proofread(assignment)
     notebook = copy.deepcopy(assignment.notebook)
     try:
         MetadataValidator().validate_nb(notebook)
@@ -40,11 +46,18 @@ def student_notebook(assignment: Assignment) -> NotebookNode:
     return notebook
 
 
-def release(course: Course, names: Sequence[str], seed: int | None) -> list[Assignment]:
+def release(
+    course: Course,
+    names: Sequence[str],
+    seed: int | None,
+    colab: str = "",
+    on_trial: Callable[[Assignment], object] = lambda _: None,
+) -> list[Assignment]:
     """Release the named assignments, or all. No file that exists is changed.
 
     A teacher's notebook that the course has already is used as it stands, edits included, and
-    the data files beside it are handed out with it.
+    the data files beside it are handed out with it. The students' notebooks get the cell `colab`.
+    Nothing is written until every model solution has passed; `on_trial` is told as each begins.
     """
     if seed is not None and not 0 <= seed < 10**18:
         raise ValueError(
@@ -59,17 +72,33 @@ def release(course: Course, names: Sequence[str], seed: int | None) -> list[Assi
         if not os.path.lexists(source):
             files[source] = notebook_bytes(assignment.notebook)
         handed_out = {handout.parent / path: data for path, data in assignment.files.items()}
-        handed_out[handout] = notebook_bytes(student_notebook(assignment))
+        notebook = student_notebook(assignment)
+        if not _is_handed_out(notebook, handout):
+            notebook = with_colab_cell(notebook, colab) if colab else notebook
+            handed_out[handout] = notebook_bytes(notebook)
         for path, content in handed_out.items():
             if not os.path.lexists(path):
                 files[path] = content
             elif path.read_bytes() != content:
                 raise ValueError(f"{path} exists and would change: move or delete it first")
+    for assignment in assignments:
+        on_trial(assignment)
+        try:
+            grading.try_model_solution(assignment)
+        except PublishingError as error:
+            raise PublishingError(f"nothing was released: {error}") from None
     for path in files:
         path.parent.mkdir(parents=True, exist_ok=True)
     for path, content in files.items():
         replace_file(path, content)
     return assignments
+
+
+def _is_handed_out(notebook: NotebookNode, path: Path) -> bool:
+    """Whether `path` holds this notebook already, with whichever cell for Colab, or with none."""
+    with suppress(OSError, ValueError):
+        return without_colab_cell(read_notebook(path)) == without_colab_cell(notebook)
+    return False
 
 
 def _for_course(course: Course, path: Path, seed: int | None) -> Assignment:

@@ -64,13 +64,18 @@ def _entry(assignment: Assignment, result: Result) -> Entry:
         answer=text_hash([writing.answer]),
         rest=text_hash([*writing.elsewhere.values(), *sorted(submission.unread.values())]),
         code=text_hash([*(c.source for c in submission.cells if c.kind == "code"), *helpers]),
+        tests=result.earned(assignment) if result.graded else {},
     )
 
 
 def write_reports(
-    assignment: Assignment, reports: Sequence[Report], model_output: str, folder: Path
+    assignment: Assignment,
+    reports: Sequence[Report],
+    model_output: str,
+    folder: Path,
+    separator: str = ",",
 ) -> None:
-    write_table(folder / "grades.csv", [_row(assignment, report) for report in reports])
+    write_table(folder / "grades.csv", [_row(assignment, report) for report in reports], separator)
     (folder / "feedback").mkdir()
     for result in (report.result for report in reports):
         path = folder / "feedback" / f"{_file_name(result.student.label)}.txt"
@@ -98,7 +103,7 @@ def summary(reports: Sequence[Report]) -> list[str]:
     """The lines that the teacher sees at the end, which a long class must not scroll away."""
     lines = []
     if carried := sum(bool(report.carried.cells) for report in reports):
-        lines.append(f"What you typed earlier is carried over for {carried} student(s).")
+        lines.append(f"Your earlier marks and comments are carried over for {carried} student(s).")
     if doubtful := [report.entry.label for report in reports if report.checks]:
         lines.append(f"Read the column `check` for {some(doubtful)}.")
     if any(report.result.student.export == "moodle" for report in reports):

@@ -5,7 +5,7 @@ import io
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from qcd.files.numerals import to_number
@@ -16,6 +16,9 @@ _CONVERTED_WORD = re.compile(
     r"(true|false)\s*$|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W*\d", re.IGNORECASE
 )
 _HEADER_ROWS = 20
+_GRADE_AGAIN = (
+    'Run `qcd grade` again with --separator "{separator}", and type your marks into the new table'
+)
 
 
 def as_spreadsheet_text(text: str) -> str:
@@ -33,27 +36,41 @@ def id_cell(text: str) -> str | int:
     return int(text) if re.fullmatch(r"[1-9][0-9]{0,10}", text) else text
 
 
-def write_table(path: Path, rows: Sequence[Mapping[str, str | float]]) -> None:
+def write_table(
+    path: Path, rows: Sequence[Mapping[str, str | float]], separator: str = ","
+) -> None:
+    """Spreadsheets that expect semicolons expect decimal commas too, and read 3.5 as a date."""
+    decimal = "," if separator == ";" else "."
     # The byte-order mark is what makes Excel read accented names rightly.
     with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as stream:
-        writer = csv.DictWriter(stream, list(rows[0]), quoting=csv.QUOTE_NONNUMERIC)
+        writer = csv.DictWriter(
+            stream, list(rows[0]), delimiter=separator, quoting=csv.QUOTE_NONNUMERIC
+        )
         writer.writeheader()
-        writer.writerows({column: _plain(value) for column, value in row.items()} for row in rows)
+        writer.writerows(
+            {name: _plain(cell, decimal) for name, cell in row.items()} for row in rows
+        )
 
 
-def _plain(value: str | float) -> str | float:
+def _plain(value: str | float, decimal: str) -> str | float:
     """Whole points lose their ".0", which a spreadsheet with decimal commas would misread."""
     if isinstance(value, str):
         return as_spreadsheet_text(value)
-    return int(value) if value == int(value) else value
+    if value == int(value):
+        return int(value)
+    return value if decimal == "." else str(value).replace(".", decimal)
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows under the header, by their number in a spreadsheet. None of them is empty."""
+    """The rows under the header, by their number in a spreadsheet. None of them is empty.
+
+    If a spreadsheet had opened the table in one column, `advice` says how to avoid that.
+    """
 
     header: list[str]
     rows: dict[int, list[str]]
+    advice: str = ""
 
     def column(self, name: str) -> int | None:
         found = [i for i, other in enumerate(self.header) if fold(other) == fold(name)]
@@ -75,23 +92,54 @@ class Sheet:
         return re.sub(r"\.0{1,2}$", "", self.text(row, "id"))
 
 
-def read_sheet(path: Path, columns: Sequence[str], notes: list[str]) -> Sheet:
-    """A CSV file as any spreadsheet saves it. Its header is the first row with all `columns`."""
+def read_sheet(
+    path: Path, columns: Sequence[str], notes: list[str], remedy: str = _GRADE_AGAIN
+) -> Sheet:
+    """A CSV file as any spreadsheet saves it. Its header is the first row with all `columns`.
+
+    `remedy` is for a table that was opened in one column, and may name the right `{separator}`.
+    """
     decoding: list[str] = []
     text = read_text(path, None, [], decoding).decode()
     if decoding:
         notes.append(f"{path.name} is not UTF-8: if a name looks wrong, save it as CSV UTF-8.")
-    wanted = set(map(fold, columns))
     for separator in ",;\t|":
-        reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-        try:
-            rows = list(reader)
-        except csv.Error:
-            continue
-        for above, header in enumerate(rows[:_HEADER_ROWS], 1):
-            if wanted <= set(map(fold, header)):
-                return _sheet(header, dict(enumerate(rows[above:], above + 1)))
+        if found := _under_header(_split(text, separator), columns):
+            return _sheet(*found)
+    for own, spreadsheets in [(",", ";"), (";", ",")]:
+        # The spreadsheet has cut each line only at its separator, and saved the pieces as cells.
+        pieces = _split(text, spreadsheets, skip_spaces=False)
+        lines = [spreadsheets.join(row).rstrip(spreadsheets) for row in pieces]
+        if found := _under_header([next(iter(_split(line, own)), []) for line in lines], columns):
+            advice = "Your spreadsheet has opened this table in one column. "
+            return _rejoined(*found, spreadsheets, advice + remedy.format(separator=spreadsheets))
     raise ValueError(f"no row has the heading{'s' * (len(columns) > 1)} {', '.join(columns)}")
+
+
+def _split(text: str, separator: str, skip_spaces: bool = True) -> list[list[str]]:
+    try:
+        return list(
+            csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=skip_spaces)
+        )
+    except csv.Error:
+        return []
+
+
+def _under_header(
+    rows: list[list[str]], columns: Sequence[str]
+) -> tuple[list[str], dict[int, list[str]]] | None:
+    for above, header in enumerate(rows[:_HEADER_ROWS], 1):
+        if set(map(fold, columns)) <= set(map(fold, header)):
+            return header, dict(enumerate(rows[above:], above + 1))
+    return None
+
+
+def _rejoined(header: list[str], rows: dict[int, list[str]], cut_at: str, advice: str) -> Sheet:
+    """Marks that were typed into the lines are read, if every line still has all its cells."""
+    for number, row in rows.items():
+        if row and (len(row) != len(header) or cut_at in row[-1]):
+            raise ValueError(f"row {number} no longer fits the header. {advice}")
+    return replace(_sheet(header, rows), advice=advice)
 
 
 def _sheet(header: list[str], rows: dict[int, list[str]]) -> Sheet:

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from qcd.companion.classroom.marks import automatic_points, is_unexplained
+from qcd.companion.classroom.records import Record, read_record, row_entry
 from qcd.companion.classroom.sheets import Sheet, id_cell, read_points, read_sheet, write_table
 from qcd.files.text import fold
 
@@ -32,20 +34,20 @@ class Total:
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Say which file an error is about."""
+def naming(place: Path | str) -> Iterator[None]:
+    """Say which file or row an error is about."""
     try:
         yield
     except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+        raise ValueError(f"{place}: {error}") from None
 
 
 def some(names: Sequence[str], most: int = 8) -> str:
     return ", ".join(names[:most]) + (f" and {len(names) - most} more" if names[most:] else "")
 
 
-def read_totals(path: Path, notes: list[str]) -> tuple[list[Total], Sheet]:
-    """Every student's total, and the table. A mark that is missing or out of range is an error."""
+def read_totals(path: Path, notes: list[str]) -> tuple[list[Total], Record | None]:
+    """Every student's total, and the folder's record. A missing or impossible mark is an error."""
     with naming(path):
         sheet = read_sheet(path, _COLUMNS, notes)
         if not sheet.rows:
@@ -54,8 +56,10 @@ def read_totals(path: Path, notes: list[str]) -> tuple[list[Total], Sheet]:
             blank = [row for row in sheet.rows if not sheet.cell(row, part)]
             if blank:
                 names = [f"{sheet.cell(row, 'student')} (row {row})" for row in blank]
-                raise ValueError(f"the column {part} has no mark yet for {some(names)}")
-        totals = [_total(sheet, row) for row in sheet.rows]
+                advice = f". {sheet.advice}" if sheet.advice else ""
+                raise ValueError(f"the column {part} has no mark yet for {some(names)}{advice}")
+        record = read_record(path.parent, sheet)
+        totals = [_total(sheet, row, record) for row in sheet.rows]
         rows = Counter(total.id or total.student for total in totals)
         if twice := [t.student for t in totals if rows[t.id or t.student] > 1]:
             raise ValueError(f"{twice[0]} has more than one row")
@@ -65,10 +69,28 @@ def read_totals(path: Path, notes: list[str]) -> tuple[list[Total], Sheet]:
                     f"row {row} ({total.student}) is out of {total.out_of:g} points, but the first "
                     f"student is out of {totals[0].out_of:g}"
                 )
-    return totals, sheet
+    if followed := [
+        f"{total.student} ({total.automatic:g})"
+        for row, total in zip(sheet.rows, totals, strict=True)
+        if total.automatic != read_points(sheet.cell(row, "automatic"))
+    ]:
+        notes.append(f"The automatic points follow your change to a test for {some(followed)}.")
+    notes += unexplained(path, sheet, record)
+    return totals, record
 
 
-def _total(sheet: Sheet, row: int) -> Total:
+def unexplained(path: Path, sheet: Sheet, record: Record | None) -> list[str]:
+    """A note on the rows in which a change to a test's column may have been passed over."""
+    rows = [row for row in sheet.rows if is_unexplained(sheet, row, row_entry(sheet, row, record))]
+    note = (
+        f"In {path}, the tests do not add up to `automatic` for "
+        f"{some([sheet.text(row, 'student') for row in rows])}. Nothing beside the table shows "
+        "which you changed, so only `automatic` counts: type the points that you mean there."
+    )
+    return [note] if rows else []
+
+
+def _total(sheet: Sheet, row: int, record: Record | None) -> Total:
     student, id_ = sheet.text(row, "student"), sheet.id(row)
     where = f"row {row} ({student})"
     marks, out_of = [], 0.0
@@ -79,6 +101,9 @@ def _total(sheet: Sheet, row: int) -> Total:
             raise ValueError(f"{where}: {part} is {typed!r}, but must be from 0 to {limit or '?'}")
         marks.append(mark + 0.0)
         out_of += most
+    if record and (entry := row_entry(sheet, row, record)):
+        with naming(where):
+            marks[0] = automatic_points(sheet, row, marks[0], entry, record)
     if not re.fullmatch(r"[0-9]*|anon_\w+", id_):
         raise ValueError(f"{where}: the id {id_!r} is not as it was written; type its digits again")
     late, export = (fold(sheet.cell(row, name)) for name in ("late", "export"))
@@ -89,7 +114,7 @@ def _total(sheet: Sheet, row: int) -> Total:
     )
 
 
-def write_totals(totals: Sequence[Total], path: Path) -> None:
+def write_totals(totals: Sequence[Total], path: Path, separator: str = ",") -> None:
     rows: list[dict[str, str | float]] = [
         {
             "student": total.student,
@@ -103,4 +128,4 @@ def write_totals(totals: Sequence[Total], path: Path) -> None:
         }
         for total in totals
     ]
-    write_table(path, rows)
+    write_table(path, rows, separator)

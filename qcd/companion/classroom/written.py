@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from qcd.companion.classroom.assignment import CODE_STUB, WRITTEN_STUB, Assignment
 from qcd.companion.classroom.cells import Cell, original_of
+from qcd.companion.classroom.colab import is_colab_code
 
 # In a line of code: a comment, five words in a row, or a script that is written without spaces.
 _PROSE = re.compile(r"#\s*\w|(?<!\w)(?:[^\W\d_]+[,.;:]? ){5}|[^\x00-\x7f]{8}")
@@ -38,7 +39,9 @@ def find_writing(assignment: Assignment, cells: list[Cell]) -> Writing:
             answers.append(cell.source.replace(original.source.strip(), ""))
         else:
             own = [line for line in cell.source.splitlines() if line.strip() not in given]
-            if is_code and not asked:
+            if is_code and not asked and is_colab_code(cell.source):
+                own = [line for line in own if line.lstrip().startswith("#")]  # ours has none
+            elif is_code and not asked:
                 own = list(filter(_PROSE.search, own))
             if own:
                 (below if asked else above)[f"cell {number}"] = "\n".join(own)

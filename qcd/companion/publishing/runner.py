@@ -16,7 +16,6 @@ from tqdm import tqdm
 from qcd.companion.book import Book
 from qcd.companion.errors import ChapterError
 from qcd.companion.notebooks import read_notebook, unexecuted_cells
-from qcd.companion.publishing.kernel import Execution
 from qcd.companion.publishing.parameters import default_parameters, overrides_for
 from qcd.system import usable_cores
 
@@ -103,6 +102,9 @@ def run_requests(
     progress: bool = True,
 ) -> None:
     """Hand each outcome to `receive` as it comes. If that raises, the other runs are stopped."""
+    # Only here: `qcd release` needs this module too, and a teacher lacks papermill.
+    from qcd.companion.publishing.kernel import Execution
+
     executions = [Execution(each.name, each.notebook, each.overrides) for each in requests]
     _prepare_this_process()
     cells = sum(_code_cells(each.notebook) + bool(each.overrides) for each in executions)

@@ -1,17 +1,21 @@
 import threading
 from collections import defaultdict
+from contextlib import contextmanager
+from types import SimpleNamespace
 
+import matplotlib.pyplot as plt
 import pytest
-from companion.classroom.made_up import SEED
+from companion.classroom.made_up import SEED, release_untried
 
-from qcd.cli import main
 from qcd.companion.classroom import grading
+from qcd.companion.classroom.examiner import Examiner
+from qcd.companion.classroom.kernel import Failure
 
 
 @pytest.fixture(scope="session")
 def course(tmp_path_factory):
     folder = tmp_path_factory.mktemp("class") / "course"
-    assert main(["release", "--seed", str(SEED), "--course", str(folder)]) == 0
+    release_untried(folder, "--seed", str(SEED))
     return folder
 
 
@@ -44,3 +48,29 @@ def model_solution_is_trusted():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(grading, "try_model_solution", lambda _: "")
         yield
+
+
+@pytest.fixture
+def kernels_in_this_process(monkeypatch):
+    """For harmless code: the real examiner, without the seconds that a kernel takes to start."""
+
+    @contextmanager
+    def kernel(assignment, helpers, timeout, stop, printed=None):
+        names = {}
+        examiner = Examiner(names, assignment.answer_names)
+        names["__shell__"] = SimpleNamespace(examiner=examiner)
+        examiner.given(assignment.setup.source)
+        if printed:
+            printed.touch()
+
+        def run(code, **_):
+            try:
+                exec(code, names)
+            except Exception as error:
+                return Failure(str(error), type(error).__name__)
+
+        yield SimpleNamespace(run=run)
+
+    monkeypatch.setattr("qcd.companion.classroom.kernel._SHELL", "__shell__")
+    monkeypatch.setattr(plt, "show", plt.close)
+    monkeypatch.setattr(grading, "_kernel", kernel)

@@ -8,6 +8,9 @@ from companion.classroom.made_up import ASSIGNMENTS
 
 from qcd.companion.classroom.assignment import role
 
+# The Teaching page's example of a new task, which shows the markers and is in no assignment.
+EXAMPLE = re.compile(r"BEGINSOLUTIONreturnmax\(tau-t,0\)|BEGINHIDDENTESTSassertown_work\(delay,")
+
 
 def _squeezed(text):
     return re.sub(r"\s+", "", text)
@@ -36,6 +39,6 @@ def leaks(folder):
             text += "\n".join("".join(cell["source"]) for cell in json.loads(text)["cells"])
         elif path.suffix == ".html":
             text = html.unescape(re.sub(r"<[^>]*>", "", text))
-        text = _squeezed(text)
+        text = EXAMPLE.sub("", _squeezed(text))
         found += [(path.name, secret) for secret in secrets if secret in text]
     return found

@@ -5,6 +5,7 @@ import copy
 import csv
 import zipfile
 from pathlib import Path
+from unittest import mock
 
 import nbformat
 from companion.classroom.mistakes import MISTAKES
@@ -18,6 +19,12 @@ from qcd.companion.classroom.submissions import read_submission
 
 ASSIGNMENTS = {path.stem: Assignment.read(path) for path in shipped_paths()}
 SEED = 2027
+
+
+def release_untried(course, *arguments):
+    """Release without running the model solutions, which test_assignments.py does."""
+    with mock.patch("qcd.companion.classroom.grading.try_model_solution"):
+        assert main(["release", *arguments, "--course", str(course)]) == 0
 
 
 def model_answers(name, *mistakes):
@@ -37,7 +44,7 @@ def lost_by(name, *mistakes):
 
 def other_answers(name):
     """A correct solution that shares no code with the model, and draws other random numbers."""
-    text = (Path(__file__).parent / "other_solutions" / f"{name}.py").read_text()
+    text = (Path(__file__).parent / "other_solutions" / f"{name}.py").read_text("utf-8")
     nodes = ast.parse(text).body
     imports = [ast.unparse(node) for node in nodes if not isinstance(node, ast.FunctionDef)]
     functions = [ast.unparse(node) for node in nodes if isinstance(node, ast.FunctionDef)]

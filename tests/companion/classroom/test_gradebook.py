@@ -48,6 +48,15 @@ def test_a_worksheet_in_another_language(totals, tmp_path, capsys):
     assert "look in Moodle for drafts" in capsys.readouterr().out
 
 
+def test_a_worksheet_that_was_opened_in_one_column(totals, tmp_path, capsys):
+    lines = ['"' + line.replace('"', '""') + '"' for line in WORKSHEET.splitlines()]
+    assert totals() == totals(GRADES, "\n".join(lines)) == 0
+    first, second = (rows_of(tmp_path / name / "moodle.csv") for name in ("totals", "totals-2"))
+    assert first == second
+    assert totals(GRADES, "\n".join(lines) + ";20") == 2
+    assert "Download the worksheet from Moodle again" in capsys.readouterr().err
+
+
 def test_a_worksheet_with_its_columns_moved(totals, tmp_path):
     sheet = "Grade,Room,Maximum grade,Full name,Identifier\n,7,40,Zoë O'Neil,Participant 11\n"
     assert totals(GRADES.rpartition("Bo")[0], sheet) == 0

@@ -18,6 +18,10 @@ from companion.classroom.made_up import filled, hand_in, handout, model_answers,
 from nbformat.v4 import new_code_cell
 
 NAME = "1_shiryaev"
+TRUSTING_THE_MODEL = (
+    "from qcd.cli import main; from qcd.companion.classroom import grading; "
+    "grading.try_model_solution = lambda _: ''; raise SystemExit(main())"
+)
 pytestmark = pytest.mark.skipif(
     os.name != "posix" or not list(distributions(name="pip")), reason="needs pip and a POSIX shell"
 )
@@ -71,20 +75,9 @@ def test_no_installer_reaches_the_teacher_or_the_next_student(course, tmp_path):
         notebook.cells[:0] = map(new_code_cell, extra)
         hand_in(tmp_path / "class" / f"{student}.ipynb", notebook)
 
+    options = ["--course", course, "--out", "out", "--jobs=1"]
     subprocess.run(
-        [
-            python,
-            "-m",
-            "qcd",
-            "grade",
-            "1",
-            "class",
-            "--course",
-            course,
-            "--out",
-            "out",
-            "--jobs=1",
-        ],
+        [python, "-c", TRUSTING_THE_MODEL, "grade", "1", "class", *options],
         cwd=tmp_path,
         env=os.environ | {"PATH": f"{teacher / 'bin'}:{os.defpath}", "PIP_NO_INDEX": "1"},
         check=True,

@@ -138,7 +138,11 @@ def test_memory_is_limited(troubled):
     ("old", "new", "message"),
     [
         ("import matplotlib", "import absent", "No module named 'absent'"),
-        ("/ sd**2", "/ sd", "with the model solution, cell 6 of 1_shiryaev failed"),
+        (
+            "/ sd**2",
+            "/ sd",
+            "with the model solution, a hidden test in cell 6 of 1_shiryaev failed",
+        ),
     ],
 )
 def test_a_teachers_slip_blames_no_student_and_writes_nothing(

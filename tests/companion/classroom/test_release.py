@@ -13,10 +13,15 @@ from companion.classroom.made_up import ASSIGNMENTS, SEED, cell_named, handout
 from qcd.cli import main
 from qcd.companion.book import Book
 from qcd.companion.classroom.assignment import Assignment
+from qcd.companion.classroom.colab import without_colab_cell
 from qcd.companion.classroom.course import Course
 from qcd.companion.classroom.release import student_notebook
 from qcd.companion.errors import PublishingError
 from qcd.companion.publishing import assignments as site
+from qcd.companion.publishing.reader_notes import colab_source
+
+SITE = "https://example.org/book"
+pytestmark = pytest.mark.usefixtures("model_solution_is_trusted")
 
 
 def release(folder, *arguments):
@@ -61,9 +66,10 @@ def test_a_teachers_edits_are_kept_and_released(tmp_path, capsys):
 def test_data_files_are_handed_out_but_no_copy_of_the_solutions(tmp_path, capsys):
     assert release(tmp_path, "1") == 0
     source, handed_out = Course(tmp_path).source("1_shiryaev"), tmp_path / "release" / "1_shiryaev"
-    copies = ["1_shiryaev-Copy1.ipynb", "1_shiryaev.pdf", "paired.py"]
+    copies = ["1_shiryaev-Copy1.ipynb", "1_shiryaev.pdf", "paired.py", "notes.md"]
     for name in copies:
         source.with_name(name).write_bytes(b"%PDF" if "pdf" in name else source.read_bytes())
+    source.with_name("notes.md").write_text("# Notes\n\n**Marking guide.** No.", "utf-8")
     source.with_name("fills.csv").write_text("500")
     assert release(tmp_path, "1") == 0
     assert sorted(path.name for path in handed_out.iterdir()) == ["1_shiryaev.ipynb", "fills.csv"]
@@ -93,7 +99,7 @@ def test_the_site_strips_as_nbgrader_does(name):
     expected = student_notebook(ASSIGNMENTS[name])
     for cell in expected.cells:
         del cell.metadata.nbgrader["checksum"], cell.metadata.nbgrader["cell_type"]
-    assert site.without_answers(ASSIGNMENTS[name]) == expected
+    assert without_colab_cell(site.without_answers(ASSIGNMENTS[name])) == expected
 
 
 def test_an_unclosed_region_stops_both():
@@ -102,13 +108,49 @@ def test_an_unclosed_region_stops_both():
     cell.source = cell.source.replace("### END HIDDEN TESTS", "")
     with pytest.raises(PublishingError, match="misplaced marker"):
         site.without_answers(broken)
+    with pytest.raises(ValueError, match="Cell 9 has a misplaced marker"):
+        student_notebook(broken)
+
+
+def test_what_only_nbgrader_refuses_is_reported():
+    broken = copy.deepcopy(ASSIGNMENTS["1_shiryaev"])
+    cell_named(broken.notebook, "statistic").metadata.nbgrader.grade_id = ""
     with pytest.raises(ValueError, match="nbgrader cannot release"):
         student_notebook(broken)
 
 
+def colab_cells(notebook):
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    return [(i, cell.source) for i, cell in enumerate(code) if "google.colab" in cell.source]
+
+
+def test_only_the_students_version_has_the_chapters_cell_for_colab(course):
+    expected = [(0, colab_source(Book.find().site_url()))]
+    for name in ASSIGNMENTS:
+        assert colab_cells(handout(course, name)) == expected
+        assert "Download .ipynb" in handout(course, name).cells[0].source
+        assert colab_cells(Course(course).assignment(name).notebook) == []
+
+
+@pytest.mark.parametrize("earlier", [colab_source(""), ""], ids=["no address", "no cell"])
+def test_a_new_address_reaches_new_handouts_and_leaves_the_others(tmp_path, monkeypatch, earlier):
+    with monkeypatch.context() as patch:
+        patch.setattr(site, "colab_cell", lambda: earlier)
+        assert release(tmp_path, "1") == 0
+    before = contents(tmp_path)
+    monkeypatch.setattr(Book, "site_url", lambda _: SITE)
+    assert release(tmp_path, "1") == 0
+    assert contents(tmp_path) == before
+    Course(tmp_path).handout("1_shiryaev").unlink()
+    assert release(tmp_path, "1") == 0
+    assert colab_cells(handout(tmp_path, "1_shiryaev")) == [(0, colab_source(SITE))]
+
+
 def test_the_hook_writes_the_pages_downloads_without_nbgrader(tmp_path):
+    """Nor has it papermill here, as `qcd release` imports it in a teacher's install."""
+    (tmp_path / "_config.yml").write_text(f"html: {{baseurl: '{SITE}'}}", "utf-8")
     script = (
-        "import pathlib, sys; sys.modules['nbgrader'] = None; "
+        "import pathlib, sys; sys.modules.update(nbgrader=None, papermill=None); "
         "from qcd.companion.publishing import assignments as site; "
         "site.prepare(pathlib.Path(sys.argv[1]), {})"
     )
@@ -116,12 +158,14 @@ def test_the_hook_writes_the_pages_downloads_without_nbgrader(tmp_path):
     generated = tmp_path / "book" / "_generated"
     links = re.findall(r"_generated/(\S+)>", (generated / "assignments.md").read_text())
     assert links == [f"{name}.ipynb" for name in ASSIGNMENTS]
-    assert all((generated / link).exists() for link in links)
+    for link in links:
+        assert colab_cells(nbformat.read(generated / link, 4)) == [(0, colab_source(SITE))]
     assert leaks(tmp_path) == []
 
 
 def test_the_websites_download_says_where_the_assignments_are(tmp_path, monkeypatch, capsys):
     (tmp_path / "installed" / "notebooks").mkdir(parents=True)
+    (tmp_path / "installed" / "_config.yml").write_text("title: Installed", "utf-8")
     assert release(tmp_path / "earlier", "1") == 0
     monkeypatch.setattr("qcd.companion.book.INSTALLED_SOURCES", tmp_path / "installed")
     assert release(tmp_path / "course") == 2

@@ -16,6 +16,7 @@ from companion.classroom.made_up import (
     model_answers,
     other_answers,
     read_grades,
+    release_untried,
     rows_of,
     type_marks,
     zipped,
@@ -42,7 +43,7 @@ Identifier,"Full name",Status,Grade,"Maximum Grade","Last modified (grade)","Fee
 def released(tmp_path_factory, each_notebook_runs_once):
     """A course whose teacher has put a data file beside the assignment, and reads it."""
     course = tmp_path_factory.mktemp("released")
-    assert main(["release", "1", "--seed", str(SEED), "--course", str(course)]) == 0
+    release_untried(course, "1", "--seed", str(SEED))
     source = course / "source" / NAME / f"{NAME}.ipynb"
     notebook = nbformat.read(source, 4)
     cell_named(notebook, "setup-1").source += "\nprint(open('data/plant.txt').read())"
@@ -127,7 +128,7 @@ def test_no_habit_costs_a_point_and_no_doubt_goes_unsaid(term):
     checks, to_mark = column(term.first, "check"), (term.first / "to_mark.txt").read_text("utf-8")
     expected = {
         "zoe": "hw-Copy1.ipynb: it answers the most tasks",
-        "bo": "one may be in cell 24",
+        "bo": "one may be in cell 25",
         "cy": "answer.pdf",
         "di": "its mark is 0",
         "ed": "is a markdown cell",

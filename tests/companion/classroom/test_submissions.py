@@ -27,6 +27,7 @@ from qcd.companion.classroom.merging import merge
 from qcd.companion.classroom.sheets import as_spreadsheet_text
 from qcd.companion.classroom.submissions import Submission
 from qcd.companion.classroom.written import Writing
+from qcd.companion.publishing.reader_notes import colab_source
 
 pytestmark = pytest.mark.usefixtures("model_solution_is_trusted")
 NAME = "1_shiryaev"
@@ -104,6 +105,22 @@ def test_text_in_another_place_is_left_for_the_teacher_to_read(course, tmp_path,
     hand_in(tmp_path / "ana.ipynb", notebook)
     assert submission(tmp_path).needs_marking
     assert list(submission(tmp_path).writing.elsewhere.values()) == [cell.source]
+
+
+@pytest.mark.parametrize("site", ["", "https://example.org/book"])
+def test_the_cell_for_colab_is_not_taken_for_the_students_text(course, tmp_path, site):
+    notebook = handout(course, NAME)
+    notebook.nbformat_minor = 0  # Colab saves a version that has no ids
+    for cell in notebook.cells:
+        cell.metadata = {"id": cell.pop("id")}
+    (install,) = [cell for cell in notebook.cells if cell.metadata["id"] == "colab"]
+    install.source = colab_source(site)
+    hand_in(tmp_path / "ana.ipynb", notebook)
+    assert not submission(tmp_path).needs_marking
+    assert merge(ASSIGNMENT, submission(tmp_path).cells).notes == []
+    install.source += "\n# No."
+    hand_in(tmp_path / "ana.ipynb", notebook)
+    assert submission(tmp_path).writing.elsewhere == {"cell 3": "# No."}
 
 
 def test_an_answer_in_a_second_notebook_or_in_a_zip_is_not_overlooked(course, tmp_path):
