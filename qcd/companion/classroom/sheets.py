@@ -100,7 +100,10 @@ def read_sheet(
     `remedy` is for a table that was opened in one column, and may name the right `{separator}`.
     """
     decoding: list[str] = []
-    text = read_text(path, None, [], decoding).decode()
+    try:
+        text = read_text(path, None, [], decoding).decode()
+    except ValueError as error:  # these commands have no such flag
+        raise ValueError(str(error).removesuffix(", or give --encoding")) from None
     if decoding:
         notes.append(f"{path.name} is not UTF-8: if a name looks wrong, save it as CSV UTF-8.")
     for separator in ",;\t|":

@@ -67,7 +67,7 @@ def read_totals(path: Path, notes: list[str]) -> tuple[list[Total], Record | Non
             if total.out_of != totals[0].out_of:
                 raise ValueError(
                     f"row {row} ({total.student}) is out of {total.out_of:g} points, but the first "
-                    f"student is out of {totals[0].out_of:g}"
+                    f"student is out of {totals[0].out_of:g}. If the row is no student's, delete it"
                 )
     if followed := [
         f"{total.student} ({total.automatic:g})"

@@ -89,6 +89,7 @@ def test_a_table_without_ids_gives_the_totals_alone(tmp_path):
         (",written,", ",mark,", "no row has the headings"),
         ("moodle", "moodle.", "must be canvas, moodle or empty"),
         ("14,16,0,4", "30,32,0,8", "row 3 (Bo Li (12)) is out of 40 points"),
+        ("3.5", "3\0", "save the table as CSV\n"),
         ("moodle", "canvas", "--worksheet is for Moodle"),
         ("Bo Li (12)", "Team Red", "participant 12 is not Team Red"),
         ("Participant 12", "Participant 99", "participant 12 is not Bo Li"),
