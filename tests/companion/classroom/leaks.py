@@ -9,7 +9,7 @@ from companion.classroom.made_up import ASSIGNMENTS
 from qcd.companion.classroom.assignment import role
 
 # The Teaching page's example of a new task, which shows the markers and is in no assignment.
-EXAMPLE = re.compile(r"BEGINSOLUTIONreturnmax\(tau-t,0\)|BEGINHIDDENTESTSassertown_work\(delay,")
+EXAMPLE = re.compile(r"BEGIN(SOLUTION.{,12}max\(tau-t,0\)|HIDDENTESTS.{,12}own_work\(delay,7,)")
 
 
 def _squeezed(text):
