@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from qcd.cli import tables
 
 if TYPE_CHECKING:
-    from qcd.monitoring import Monitoring
+    from qcd.files import Table
+    from qcd.monitoring import Alarm, Monitoring
 
 _CHOICES = ("train", "period", "alpha", "false_alarm_every", "direction", "missing", "seed")
 
@@ -39,7 +40,8 @@ def add_parser(subparsers: Any) -> None:
         nargs="+",
         action="extend",
         metavar="CODE",
-        help="the numbers that stand for a missing value, or none (default: guess, such as -9999)",
+        help="the numbers or texts that stand for a missing value, or none (default: guess, such "
+        "as -9999)",
     )
     add = parser.add_argument_group("what deserves an alarm").add_argument
     add("--alpha", type=float, help="chance of a false alarm in 1,000 rows (default: 0.01)")
@@ -70,13 +72,14 @@ def add_parser(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     from qcd.files import read_table
     from qcd.monitoring import monitor
+    from qcd.monitoring.settings import split_codes
     from qcd.reporting.text import remarks
 
     if args.plot:
         tables.check_plot(args.plot, Path(args.file), args.force)
     choices, reading = {key: vars(args)[key] for key in _CHOICES}, tables.reading(args)
     choices["min_change"] = _sizes(args.min_change)
-    reading |= {"keep_missing": True, "group": args.group}
+    reading |= {"keep_missing": True, "group": args.group, "missing": split_codes(args.missing)[1]}
     if args.file == "-":
         result, interrupt = _follow(args, reading, choices)
     else:
@@ -96,6 +99,8 @@ def run(args: argparse.Namespace) -> int:
         print(remark, file=sys.stderr)
     if interrupt:
         raise interrupt
+    if args.fail_on_alarm and result.is_undecided:
+        raise ValueError("no verdict: a jump came too early to be judged; see the warning")
     return int(args.fail_on_alarm and bool(result.reported))
 
 
@@ -112,12 +117,10 @@ def _follow(
     args: argparse.Namespace, reading: dict[str, Any], choices: dict[str, Any]
 ) -> tuple["Monitoring", KeyboardInterrupt | None]:
     """Print each alarm at once. Ctrl-C ends the input, so that the summary is not lost."""
-    from qcd.files.labels import first_from
     from qcd.files.reader import Reader
     from qcd.files.stream import read_stream
-    from qcd.monitoring import Monitoring, Watch
+    from qcd.monitoring import Monitoring, Watch, monitor
     from qcd.monitoring.frames import feed
-    from qcd.monitoring.wording import alarm_record, alarm_text, echo_text
 
     if args.reverse:
         raise ValueError("--reverse needs the last row first, so it cannot read standard input")
@@ -125,33 +128,59 @@ def _follow(
     Watch(["x"], **{key: value for key, value in choices.items() if key != "min_change"})
     reader = Reader("standard input", **reading)
     source: Any = sys.stdin.buffer
-    blocks = read_stream(source, reader, args.encoding)
-    if args.group:  # the budget is shared among all groups, which only the last row makes known
-        list(blocks)
-        blocks = iter([reader.finish()])
-    watch, interrupt = None, None
+    watch, interrupt, taken = None, None, 0
+    shown = set()
     try:
-        for rows in blocks:
-            if not len(rows.rows):
-                continue
-            is_first, watch = watch is None, watch or Watch(rows.names, **choices)
-            echoed = len(watch.echoes)
-            alarms, echoes = feed(watch, rows), watch.echoes[echoed:]
-            if not (alarms or echoes or is_first):  # the first rows show a bad --since
-                continue
-            table = rows if args.group else reader.table()
-            first = 0 if args.since is None else first_from(table.labels, args.since)
-            for alarm in (alarm for alarm in alarms if alarm.position >= first):
-                if args.json:
-                    tables.show(json.dumps(alarm_record(table, alarm), allow_nan=False))
-                else:
-                    tables.show(alarm_text(table, alarm) + "\n")
-            for echo in (echo for echo in echoes if echo.position >= first):
-                print(f"Note: {echo_text(table, echo)}", file=sys.stderr)
+        for rows in read_stream(source, reader, args.encoding):
+            is_first, taken = not taken, taken + len(rows.rows)
+            # Only the last row makes known all the groups, or the order of jumbled rows.
+            if is_first and taken and not (args.group or reader.is_jumbled()):
+                watch = Watch(rows.names, **choices)
+            # The first rows show a bad --since, even if they raise no alarm.
+            if watch and ((alarms := feed(watch, rows)) or is_first):
+                table = reader.table()
+                first = _first_new(table, args.since)
+                for alarm in (alarm for alarm in alarms if alarm.position >= first):
+                    _show(table, alarm, args.json)
+                    shown.add(_identity(table, alarm))
     except KeyboardInterrupt as stop:
-        if watch is None or watch.seen <= watch.settings.train:
+        if not taken:
             raise
         interrupt = stop
-    assert watch is not None  # the reader refuses an input with no rows
-    watch.echoes.clear()  # they have been told
-    return Monitoring(reader.finish().select(slice(watch.seen)), watch, args.since), interrupt
+    try:
+        table = reader.finish()
+        if watch and not interrupt and (table.rows[1:] > table.rows[:-1]).all():
+            result = Monitoring(table, watch, args.since)
+        else:  # the rows were held back or sorted, or Ctrl-C may have come halfway through some
+            result = monitor(table, since=args.since, **choices)
+    except ValueError as error:
+        raise KeyboardInterrupt(f"interrupted; {error}") if interrupt else error from None
+    for alarm in result.reported:
+        if _identity(table, alarm) not in shown:
+            _show(table, alarm, args.json)
+    if shown - {_identity(table, alarm) for alarm in result.reported}:
+        table.notes.append("Some alarms came before the rows were sorted, and are not counted.")
+    return result, interrupt
+
+
+def _identity(table: "Table", alarm: "Alarm") -> tuple[int, str, str]:
+    """What stays the same when a late row is sorted in before the alarm."""
+    return int(table.rows[alarm.change]), alarm.columns[0].name, alarm.columns[0].kind
+
+
+def _first_new(table: "Table", since: str | None) -> int:
+    from qcd.files.labels import UnknownLabelError, first_from
+
+    try:
+        return 0 if since is None else first_from(table.labels, since)
+    except UnknownLabelError:
+        return len(table.rows)
+
+
+def _show(table: "Table", alarm: "Alarm", as_json: bool) -> None:
+    from qcd.monitoring.wording import alarm_record, alarm_text
+
+    if as_json:
+        tables.show(json.dumps(alarm_record(table, alarm), allow_nan=False))
+    else:
+        tables.show(alarm_text(table, alarm) + "\n")

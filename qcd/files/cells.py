@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,9 +36,18 @@ class Cells:
 
 
 def read_cells(
-    text: bytes, layout: Layout, chosen: list[int], skip_rows: Collection[int], notes: list[str]
+    text: bytes,
+    layout: Layout,
+    chosen: list[int],
+    skip_rows: Collection[int],
+    notes: list[str],
+    passed_over: list[int],
+    inspect: Callable[[Cells], None],
 ) -> Cells:
-    """Every row of data, without blank rows and `skip_rows`."""
+    """Every row of data, without blank rows and `skip_rows`.
+
+    The columns that are `passed_over` are shown to `inspect` a block at a time, and not kept.
+    """
     lines = text.count(b"\n") + (not text.endswith(b"\n")) - layout.lines_above
     if lines * len(layout.names) > MAX_CELLS:
         raise ValueError(
@@ -49,7 +58,9 @@ def read_cells(
     for frame in _blocks(text, layout):
         rows = np.arange(len(frame)) + layout.rows_above + rows_read + 1
         rows_read += len(frame)
-        blocks.append(_clean(frame, rows, len(layout.names), kept, skip_rows))
+        block = _clean(frame, rows, len(layout.names), kept + passed_over, skip_rows)
+        inspect(Cells(block.rows, {i: block.columns[i] for i in passed_over}))
+        blocks.append(Cells(block.rows, {i: block.columns[i] for i in kept}))
     cells = Cells(
         np.concatenate([block.rows for block in blocks]),
         {i: np.concatenate([block.columns.pop(i) for block in blocks]) for i in kept},

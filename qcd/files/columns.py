@@ -1,21 +1,36 @@
 """Which columns to read, their decimal mark, and which of their cells are numbers."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
 
 from qcd.files import numerals
+from qcd.files.calendars import Bookkeeping, bookkeeping
 from qcd.files.cells import Cells
+from qcd.files.labels import date_formats
 from qcd.files.layout import Layout, find_columns, list_names, quote
 
 MAX_COLUMNS = 1000
 DECIDING_ROWS = 10  # a stream cannot wait for more, so `qcd monitor` never looks at more
+_MOST_SKIPPED, _MOST_INSPECTED = 5, 1000  # rows that a message names, and cells that it is based on
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
 class DoubtfulMarkError(ValueError):
     """A number has two readings. A later row may yet settle which is meant."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Positions of columns. The index and the group have one each, if they were given."""
+
+    watched: list[int]
+    index: list[int]
+    group: list[int]
+    wordy: list[int]  # passed over, as their first rows hold no numbers
+    dates: list[int]  # one that tells the time in place of an index
+    aside: Bookkeeping
 
 
 def place(row: int, name: str) -> str:
@@ -29,8 +44,8 @@ def choose(
     group: str | None,
     every: bool,
     notes: list[str],
-) -> tuple[list[int], list[int], list[int]]:
-    """The positions of the columns to monitor, then of the index and the group, if given.
+) -> Choice:
+    """What each column is for.
 
     With `every`, the default is every column whose first rows are numbers, truth values or blank.
     """
@@ -39,31 +54,33 @@ def choose(
     layout = replace(layout, sample=layout.sample[:DECIDING_ROWS]) if every else layout
     labelled, grouped = _one(layout, index, "--index"), _one(layout, group, "--group")
     chosen = [i for name in wanted for i in find_columns(name, layout.names)]
+    others = [i for i in range(len(layout.names)) if i not in labelled + grouped]
+    tests = [layout.is_numeric] + [layout.is_blank, layout.is_true_or_false] * every
+    numeric = [i for i in others if any(test(i) for test in tests)]
+    aside = bookkeeping(layout.names, {i: layout.numbers(i) for i in numeric})
+    left = [i for i in others if i not in numeric + chosen]
     if not wanted:
-        others = [i for i in range(len(layout.names)) if i not in labelled + grouped]
-        tests = [layout.is_numeric] + [layout.is_blank, layout.is_true_or_false] * every
-        chosen = [i for i in others if any(test(i) for test in tests)]
-        if not chosen:
+        if not numeric:
             raise ValueError(f"no numbers to monitor; the columns are {list_names(layout.names)}")
-        if left := [layout.names[i] for i in others if i not in chosen]:
-            notes.append(f"Not monitored, for want of numbers: {list_names(left)}.")
-        if 0 < len(counters := [i for i in chosen if layout.is_counter(i)]) < len(chosen):
-            chosen = [i for i in chosen if i not in counters]
-            counting = counter_note([layout.names[i] for i in counters])
-            notes.append(f"{counting} Give it as --index, or as --column to watch it.")
+        if left:
+            wordy = list_names([layout.names[i] for i in left])
+            notes.append(f"Not monitored, for want of numbers: {wordy}.")
+        chosen = [i for i in numeric if i not in aside.counters + aside.calendars]
+        notes += aside.notes(layout.names, "Give it as --index, or as --column to watch it.")
         if len(chosen) > 1 and not labelled and not every:
-            numeric = list_names([layout.names[i] for i in chosen])
-            raise ValueError(f"choose with --column among the columns {numeric}")
+            listed = list_names([layout.names[i] for i in chosen])
+            raise ValueError(f"choose with --column among the columns {listed}")
     if len(chosen) > MAX_COLUMNS:
         raise ValueError(f"{len(chosen):,} columns are over the limit of {MAX_COLUMNS:,}")
     named = chosen + labelled + grouped
     if twice := [i for i in named if named.count(i) > 1]:
         raise ValueError(f"column {quote(layout.names[twice[0]])} is named twice")
-    return chosen, labelled, grouped
-
-
-def counter_note(names: list[str]) -> str:
-    return f"Not monitored, as it begins by counting the rows: {list_names(names)}."
+    # A later column of dates may be one of birthdays, or of deadlines.
+    first = [i for i in others if i not in aside.counters][:1]
+    dates = [i for i in first if i in left and date_formats(layout.cells(i)[:DECIDING_ROWS])]
+    if labelled or dates or set(aside.clock) & set(chosen):
+        aside = replace(aside, clock=[])
+    return Choice(chosen, labelled, grouped, [] if wanted else left, dates * (not labelled), aside)
 
 
 def _one(layout: Layout, name: str | None, flag: str) -> list[int]:
@@ -124,6 +141,7 @@ def decimal_mark(
 
 def missing_cells(
     cells: Cells,
+    written: Cells,
     layout: Layout,
     columns: list[int],
     values: np.ndarray,
@@ -132,6 +150,7 @@ def missing_cells(
 ) -> np.ndarray:
     """Which values, and then labels, are missing. Refuses text, and a gap that is not `allowed`.
 
+    `written` has the `cells` with their units.
     Given a list of `failures`, a cell such as #DIV/0! counts as missing, and its place is added.
     """
     labels = (cells.columns[i] == "" for i in columns[values.shape[1] :])
@@ -149,7 +168,29 @@ def missing_cells(
             raise ValueError(f"{where}: {what}; --skip-missing leaves out such rows")
         if numerals.is_number(cell) and np.isnan(values[position, j]):
             raise ValueError(f"{where}: {quote(cell)} has another decimal mark than the rest")
-        raise ValueError(
-            f"{where}: {quote(cell)} is not a finite number; correct it, or give --skip-row {row}"
-        )
+        suspects = np.flatnonzero(bad[:, j])[:_MOST_INSPECTED]
+        rows = [at for at in suspects if not numerals.is_missing(cells.columns[columns[j]][at])]
+        column = written.columns[columns[j]]
+        remedy = _remedy(column, rows, cells.rows[rows], takes_codes=failures is not None)
+        raise ValueError(f"{where}: {quote(column[position])} is not a finite number{remedy}")
     return bad
+
+
+def _remedy(column: np.ndarray, bad: list[int], rows: np.ndarray, takes_codes: bool) -> str:
+    """The end of a message on the `bad` cells of a column, which lie in these `rows`."""
+    examples = {
+        numerals.unit_of(cell): cell for cell in [*column[:_MOST_INSPECTED], column[bad[0]]]
+    }
+    unit = numerals.unit_of(column[bad[0]])
+    if unit and (others := [cell for each, cell in examples.items() if each not in (unit, None)]):
+        return (
+            f" in the unit of {quote(others[0])}; write the column in one unit, or choose the "
+            "other columns with --column"
+        )
+    codes = numerals.missing_advice(column[bad]) if takes_codes else ""
+    if len(bad) <= _MOST_SKIPPED and (len(bad) == 1 or 2 * len(bad) < len(column)):
+        return f"; {codes}correct it, or give --skip-row {' '.join(map(str, rows))}"
+    return (
+        f", nor are {len(bad) - 1:,}{' or more' * (len(bad) == _MOST_INSPECTED)} later cells; "
+        f"{codes}correct the column, or choose the other columns with --column"
+    )

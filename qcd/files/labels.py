@@ -1,8 +1,10 @@
-"""The index column: its labels, and whether they put the rows in the order of time."""
+"""The index column: its labels, the times that they stand for, and where --since falls."""
 
+import datetime
+import math
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,9 +12,24 @@ import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
 from qcd.files import numerals
-from qcd.files.layout import quote
 
 _DATES_SAMPLED = 200
+_FITTING_SHARE = 0.9  # of the labels; a few odd ones should not hide the order of the rest
+_ISO, _QUARTER, _WEEK, _MONTH = "ISO8601", "quarter", "%G-W%V", "%YM%m"
+_UNGUESSED = ["%d/%m/%y", "%m/%d/%y", "%d.%m.%y", "%b %Y", "%B %Y", "%b-%y", "%d-%b-%y", "%m/%Y"]
+_UNGUESSED += [
+    f"{day} {time}"
+    for day in ("%m/%d/%Y", "%d/%m/%Y", "%m/%d/%y", "%d/%m/%y", "%Y-%m-%d")
+    for time in ("%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p")
+]
+# 25/01/31 and Jan-05 may also be read in these ways.
+_RIVALS = {"%d/%m/%y": "%y/%m/%d", "%d.%m.%y": "%y.%m.%d", "%b-%y": "%b-%d"}
+_ZONE = re.compile(r"(?<=:\d\d)((?:[.,]\d+)?(?: ?[AP]M)?) ?(?:Z|(?:UTC|GMT)?[+-][\d:]+|UTC|GMT)$")
+_FIFTY_YEARS = pd.Timedelta(days=50 * 365)
+
+
+class UnknownLabelError(ValueError):
+    """--since is none of the labels so far, which are not times. A later row may have it."""
 
 
 def to_labels(cells: np.ndarray, decimal: str) -> np.ndarray:
@@ -28,130 +45,176 @@ def to_labels(cells: np.ndarray, decimal: str) -> np.ndarray:
     return values.astype(np.int64) if (values == np.round(values)).all() else values
 
 
-def order_notes(labels: Any, rows: np.ndarray, name: str) -> Iterator[str]:
-    """Exports often put the newest row first, leave days out, or give several series in turn."""
-    if len(labels) < 2:
-        return
-    times = as_times(labels)
-    repeated = _repeats(labels)
-    steps = np.zeros(len(repeated)) if times is None else np.diff(times)
-    backwards = steps < 0
-    if np.count_nonzero(backwards) > np.count_nonzero(~repeated) / 2:
-        yield (
-            f"Column {quote(name)} runs backwards. Rows are monitored in the order read; "
-            "--reverse turns it round."
-        )
-    elif backwards.any():
-        at = int(backwards.argmax())
-        yield (
-            f"Column {quote(name)} is out of order: the labels step back at row {rows[at + 1]}, "
-            f"from {labels[at]} to {labels[at + 1]}. Rows are monitored as they stand, so sort "
-            "them by time."
-        )
-    elif (gaps := _gaps(steps) & (np.abs(np.diff(rows)) == 1)).any():
-        at, count = int(np.argmax(steps * gaps)), np.count_nonzero(gaps)
-        which = "a gap" if count == 1 else f"{count:,} gaps, the longest"
-        yield (
-            f"Column {quote(name)} has {which} before row {rows[at + 1]}, from {labels[at]} to "
-            f"{labels[at + 1]}. Rows are taken to be evenly spaced; a row with an empty value "
-            "would keep the place of an absent one."
-        )
-    if repeated.any():
-        yield (
-            f"A label is repeated at row {rows[repeated.argmax() + 1]}, column {quote(name)}. All "
-            "rows are taken for one series; give each series a column of its own, or give "
-            "`qcd monitor` the column that tells them apart as --group."
-        )
+def are_numbers(labels: Any) -> bool:
+    """Whether the labels are numbers, if only as text, such as 007 or a time in nanoseconds."""
+    return labels.dtype.kind in "iuf" or all(label.isdecimal() for label in _sample(labels))
 
 
-def _repeats(labels: Any) -> np.ndarray:
-    """Which labels equal the one before. A missing label equals nothing."""
-    if isinstance(labels, pd.Index):
-        codes = labels.factorize()[0]
-        return (codes[1:] == codes[:-1]) & (codes[1:] >= 0)
-    return labels[1:] == labels[:-1]
+def _are_long_numbers(labels: Any) -> bool:
+    return len(str(labels[0])) > len("yyyymmdd") and are_numbers(labels)
+
+
+def as_times(labels: Any) -> np.ndarray | None:
+    """The labels as numbers that rise with time, if they can be read so; NaN for an odd one."""
+    if isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex):
+        return np.where(labels.isna(), np.nan, labels.asi8)
+    if labels.dtype.kind in "iuf":
+        return pd.Series(labels).to_numpy(dtype=float, na_value=np.nan)
+    if not isinstance(labels[0], str | datetime.date):
+        return None
+    if _are_long_numbers(labels):
+        return pd.to_numeric(_texts(labels), errors="coerce").astype(float)
+    return _best_reading(_texts(labels))[1]
 
 
 def first_from(labels: Any, since: Any) -> int:
     """The position of the first label that is `since` or later, or the length if there is none.
 
-    `since` is a label, or for numbers and dates any value of their kind. ISO dates always do.
+    `since` is a label, or for numbers and dates any value written like them. ISO dates always do.
     """
     if isinstance(labels, pd.TimedeltaIndex) or labels.dtype.kind in "iuf":
-        read: Any = pd.Timedelta if isinstance(labels, pd.TimedeltaIndex) else float
-        times = pd.Series(labels)
+        is_later = _numbers_from(labels, since)
+    elif (is_same := (texts := _texts(labels)) == str(since)).any():
+        is_later = is_same
+    elif _are_long_numbers(labels):
+        is_later = _numbers_from(as_times(labels), since)
     else:
-        texts = np.array([str(label) for label in labels], dtype=object)
-        if (same := texts == str(since)).any():
-            return int(same.argmax())
-        # Read together, so that day and month are taken in the same order.
-        both = as_times(np.append(texts, str(since)))
-        if both is not None and not np.isnan(both).any():
-            return int(np.append(both[:-1] >= both[-1], True).argmax())
-        times, read = pd.Series(as_times(texts), dtype=float), _iso_time
-    try:
-        is_later = (times >= read(since)).to_numpy(dtype=bool, na_value=False)
-    except (TypeError, ValueError):
-        is_later = None
-    if is_later is None or times.isna().all():
-        raise ValueError(
-            f"--since {since} is not a label, and cannot be compared with labels such as "
-            f"{labels[0]}; write it like those, and name their column with --index"
-        )
+        is_periods = isinstance(labels, pd.PeriodIndex)
+        is_later = _dates_from(_texts(labels.start_time) if is_periods else texts, str(since))
+    if is_later is None:
+        raise ValueError(_incomparable(labels, since))
     return int(np.append(is_later, True).argmax())
 
 
-def _iso_time(text: Any) -> float:
-    return pd.to_datetime(str(text), format="ISO8601", utc=True).timestamp() * 1e6
+def _incomparable(labels: Any, since: Any) -> str:
+    return (
+        f"--since {since} is not a label, and cannot be compared with labels such as "
+        f"{labels[0]}; write it like those, and name their column with --index"
+    )
+
+
+def _numbers_from(labels: Any, since: Any) -> np.ndarray | None:
+    times, is_number = pd.Series(labels), labels.dtype.kind != "m"
+    try:
+        first = float(since) if is_number else pd.Timedelta(since)
+    except (TypeError, ValueError):
+        return None
+    if pd.isna(first) or first in (math.inf, -math.inf):
+        return None
+    if times.dropna().is_monotonic_increasing:
+        return (times >= first).to_numpy(dtype=bool, na_value=False)
+    if (is_same := (times == first).to_numpy(dtype=bool, na_value=False)).sum() != 1:
+        raise ValueError(
+            f"--since {since} does not mark one row, as the labels do not rise; name a column of "
+            "times with --index"
+        )
+    return is_same
+
+
+def _dates_from(texts: np.ndarray, since: str) -> np.ndarray | None:
+    """A `since` without an offset is a time on the labels' own clock."""
+    form, times = _best_reading(texts)
+    if form is None or times is None:
+        raise UnknownLabelError(_incomparable(texts, since))
+    local = re.sub(" ?(%[zZ]|Z$)", "", form)
+    has_zone = bool(_ZONE.search(texts[~np.isnan(times)][0]))
+    if _ZONE.search(since):
+        if not has_zone:
+            raise ValueError(f"--since {since} has a time zone, and the labels have none; drop it")
+        forms = [form]
+    else:
+        # The time of day, or its seconds, may be left out, and the year written in full.
+        forms = [local, local.partition(":%S")[0], re.sub("[ ,T]*%[HI].*", "", local)]
+        forms += [each.replace("%y", "%Y") for each in forms]
+        if has_zone:
+            times = _times(np.array([_ZONE.sub(r"\1", text) for text in texts], object), local)
+    readings = (_times([since], each)[0] for each in [*forms, _ISO])
+    first = next((time for time in readings if not np.isnan(time)), None)
+    # pandas reads the words "today" and "now", as this very moment in the computer's own zone.
+    return None if first is None or since.isalpha() else times >= first
 
 
 def date_formats(cells: Sequence[str]) -> list[str]:
-    """The formats that fit all of these dates. 03/04/2024 has two."""
+    """The formats that fit these dates. 03/04/2024 has two."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that the day cannot come first
         guesses = [
             guess_datetime_format(cell, dayfirst=day_first)
-            for cell in (cells[0], cells[-1])
+            for cell in (cells[0], cells[len(cells) // 2], cells[-1])
             for day_first in (False, True)
         ]
     # Nobody writes the year, then the day.
     forms = [form for form in guesses if form and not re.match(r"%Y.?%d", form)]
-    forms += ["%d/%m/%y", "%m/%d/%y", "%d.%m.%y", "%b %Y", "%b-%y", "%d-%b-%y", "ISO8601"]
-    return [form for form in dict.fromkeys(forms) if _dates(cells, form).notna().all()]
+    forms += [*_UNGUESSED, _ISO, _QUARTER, _WEEK, _MONTH]
+    shares = {form: np.mean(~np.isnan(_times(cells, form))) for form in dict.fromkeys(forms)}
+    best = max(*shares.values(), _FITTING_SHARE)
+    return [form for form, share in shares.items() if share == best]
 
 
-def _dates(cells: Any, form: str) -> pd.DatetimeIndex:
-    dates = pd.to_datetime(cells, format=form, errors="coerce", utc=True, cache=False)
-    return dates.as_unit("us")
+def _texts(labels: Any) -> np.ndarray:
+    if isinstance(labels, np.ndarray) and labels.dtype.kind == "T":
+        return labels.astype(object)
+    return np.array([str(label) for label in labels], dtype=object)
 
 
-def as_times(labels: Any) -> np.ndarray | None:
-    """The labels as numbers that rise with time, if they can be read so."""
-    if isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex):
-        return np.where(labels.isna(), np.nan, labels.asi8)
-    if labels.dtype.kind in "iuf":
-        return pd.Series(labels).to_numpy(dtype=float, na_value=np.nan)
-    if not isinstance(labels[0], str):
-        return None
+def _sample(labels: Any) -> list[str]:
     positions = np.linspace(0, len(labels) - 1, min(len(labels), _DATES_SAMPLED)).astype(int)
-    sample = [str(labels[position]) for position in positions]
-    if all(re.fullmatch(r"\d{4}-?Q[1-4]", label) for label in sample):
-        quarters = pd.Series(labels, dtype=object).str.extract(r"(\d{4})-?Q(\d)").astype(float)
-        return quarters.to_numpy() @ [4, 1]
-    forms = date_formats(sample)
-    forms = ["ISO8601"] if "ISO8601" in forms else forms
-    readings = [as_times(_dates(np.asarray(labels, dtype=object), form)) for form in forms]
-    return min((times for times in readings if times is not None), key=_oddities, default=None)
+    return [str(labels[position]) for position in positions]
 
 
-def _oddities(times: np.ndarray) -> tuple[int, int]:
-    """Of two readings of the dates, the more orderly one is believed."""
+def _times(cells: Any, form: str) -> np.ndarray:
+    """In microseconds, or NaN. A quarter, a month or a week stands for its first moment."""
+    if form == _QUARTER:
+        texts = pd.Series(cells, dtype=object).str.replace(r"^(Q\d)\W?(\d+)$", r"\2\1", regex=True)
+        year, quarter = texts.str.extract(r"^(\d{4})\W?Q([1-4])$").to_numpy().T
+        months = {"1": "01", "2": "04", "3": "07", "4": "10"}
+        cells, form = [f"{y}-{months.get(q)}" for y, q in zip(year, quarter, strict=True)], "%Y-%m"
+    elif form == _WEEK:
+        cells, form = [f"{cell}-1" for cell in cells], f"{form}-%u"
+    dates = pd.to_datetime(cells, format=form, errors="coerce", utc=True, cache=False).as_unit("us")
+    if "%y" in form and len(known := dates.dropna().sort_values()) > 1:
+        # 68 is read as 2068 and 69 as 1969, which tears a record of those years in two.
+        waits = known[1:] - known[:-1]
+        if waits.max() > _FIFTY_YEARS or (known[0].year, known[-1].year) == (1969, 2068):
+            dates = dates.where(dates <= known[waits.argmax()], dates - pd.DateOffset(years=100))
+    return np.where(dates.isna(), np.nan, dates.asi8)
+
+
+def _best_reading(texts: np.ndarray) -> tuple[str | None, np.ndarray | None]:
+    """The format of the dates, and their times. Of two readings, the more orderly is believed."""
+    forms = date_formats(_sample(texts))
+    readings = {form: _times(texts, form) for form in ([_ISO] if _ISO in forms else forms)}
+    if not readings:
+        return None, None
+    form, *others = readings
+    form = min(readings, key=lambda each: _oddities(readings[each])) if others else form
+    times = readings[form]
+    if form in _RIVALS and _turns(times):
+        rival = _times(texts, _RIVALS[form])
+        if np.isnan(rival).mean() < 0.01 and _span(rival) < _span(times):
+            # Days with no year begin again each January, so they cannot be put in order.
+            is_sure = "%y" in _RIVALS[form] and _turns(rival) < len(rival) / 100
+            return (_RIVALS[form], rival) if is_sure else (None, None)
+    return form, times
+
+
+def _span(times: np.ndarray) -> float:
+    return np.nanmax(times) - np.nanmin(times)
+
+
+def _turns(times: np.ndarray) -> int:
+    """The number of steps that go against the usual direction."""
     steps = np.diff(times)
-    steps = steps if np.count_nonzero(steps < 0) <= len(steps) / 2 else -steps
-    return int(np.sum(~(steps >= 0))), int(_gaps(steps).sum())
+    return int(min(np.sum(steps < 0), np.sum(steps > 0)))
 
 
-def _gaps(steps: np.ndarray) -> np.ndarray:
+def _oddities(times: np.ndarray) -> tuple[int, int, int]:
+    # In rows of no order every reading has many turns, and only the gaps tell them apart.
+    turns = min(_turns(times), len(times) // 20 + 1)
+    return int(np.isnan(times).sum()), turns, int(gaps(np.diff(np.sort(times))).sum())
+
+
+def gaps(steps: np.ndarray) -> np.ndarray:
     """Steps that stand out. Weekends, short months and the waits between events do not."""
     forward = steps[steps > 0]
     if len(forward) < 3:

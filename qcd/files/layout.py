@@ -2,19 +2,21 @@
 
 import csv
 import io
+import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import islice
 
 from qcd.files.numerals import (
+    are_mostly_numbers,
     has_failed,
     is_amount,
     is_missing,
-    is_number,
     is_truth_value,
     to_number,
+    unit_of,
 )
 from qcd.files.text import fold
 
@@ -23,7 +25,17 @@ _SAMPLE_BYTES = 1 << 20
 # The comma is late because it is also a decimal mark, the space because it is also padding.
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 
-_FEWEST_COUNTED = 10  # fewer numbers in a row could be data that happen to rise by one
+_MOST_UNIT_ROWS, _MOST_DETAILS = 3, 10  # rows under the header, and rows of numbers above it
+# Enough to tell a row of units from the header above it. No number depends on this list.
+_USUAL_UNITS = re.compile(
+    r"[\[(].*[\])]|°.?|%|\w{1,3}/\w{1,3}|deg ?[cf]?|[kmcµun]?(m|s|g|v|pa|hz|wh)|[km]w|[kmg]i?b"
+    r"|ma|hpa|m?bar|rpm|pp[mb]|volts|usd|eur|utc|ts|rn|avg|smp",
+    re.IGNORECASE,
+)
+_TIME = re.compile(
+    r"\d{4}\W|\W\d{4}$|\d[-/.:]\d|^(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W\d",
+    re.IGNORECASE,
+)
 Row = list[str]
 
 
@@ -33,12 +45,12 @@ class Layout:
 
     separator: str
     names: list[str]
-    rows_above: int  # the header and all before it
+    rows_above: int  # the header, all before it, and any rows of units under it
     lines_above: int  # more than rows_above if a quoted cell there holds a line break
     sample: list[Row]  # the first rows of data
 
     def is_numeric(self, column: int) -> bool:
-        return any(map(is_amount, self.cells(column)))
+        return any(map(is_amount, self.cells(column))) or are_mostly_numbers(self.cells(column))
 
     def is_blank(self, column: int) -> bool:
         return all(is_missing(cell) or has_failed(cell) for cell in self.cells(column))
@@ -46,19 +58,13 @@ class Layout:
     def is_true_or_false(self, column: int) -> bool:
         return any(map(is_truth_value, self.cells(column)))
 
-    def is_counter(self, column: int) -> bool:
-        """Whether the column seems to number the rows, as years or the index of pandas do."""
-        return counts_rows([to_number(cell, ".") for cell in self.cells(column)])
+    def numbers(self, column: int) -> list[float]:
+        """NaN for a cell that is no number. One that reads either way has a decimal point."""
+        pairs = ((to_number(cell, "."), to_number(cell, ",")) for cell in self.cells(column))
+        return [comma if math.isnan(point) else point for point, comma in pairs]
 
     def cells(self, column: int) -> Row:
         return [row[column] if column < len(row) else "" for row in self.sample]
-
-
-def counts_rows(numbers: Sequence[float]) -> bool:
-    """Whether these are enough whole numbers, none negative, each one above or below the last."""
-    steps = {b - a for a, b in pairwise(numbers)}
-    is_regular = len(numbers) >= _FEWEST_COUNTED and steps in ({1}, {-1})
-    return is_regular and min(numbers) >= 0 and numbers[0] % 1 == 0
 
 
 def find_layout(
@@ -68,8 +74,12 @@ def find_layout(
     decimal: str | None,
     header: int | None,
     notes: list[str],
+    codes: Collection[str] = (),
 ) -> Layout:
-    """Find the table. `wanted` are the columns that the user named, which settle most doubts."""
+    """Find the table. `wanted` are the columns that the user named, which settle most doubts.
+
+    `codes` are texts that stand for a missing value.
+    """
     head = io.BytesIO(text[:_SAMPLE_BYTES])
     lines = [line.decode(errors="ignore") for line in islice(head, SAMPLE_ROWS + (header or 0))]
     if json := re.match(r'\s*(\[\s*)?\{\s*"[^"\n]*"\s*:', "".join(lines)):
@@ -82,22 +92,31 @@ def find_layout(
         separator = separator or declared[1]
     separator = separator or _find_separator(lines, wanted, decimal)
     rows, line_ends = _split(lines, separator)
-    above = _find_header(rows, wanted) if header is None else header
+    written, lowered = rows, {code.lower() for code in codes}
+    rows = [["NA" if cell.lower() in lowered else cell for cell in row] for row in written]
+    plain = _without_units(rows)
+    above = _find_header(plain, wanted) if header is None else header
     if above > len(rows):
         raise ValueError(f"--header {header} is past the last row, {len(rows)}")
     named = above > 0
     if header is None and not named:
-        above = _first_data_row(rows) or 0
+        above = _first_data_row(plain) or 0
         notes.append("No header was found, so the columns are numbered from 1 (see --header).")
     skipped = rows[bool(declared) : above - named]
     if header is None and any(any(row) for row in skipped):
         notes.append(f"The text above row {above + 1 - named} was not read (see --header).")
+    names = written[above - 1] if named else []
+    if units := _unit_rows(plain[above:]) if named else 0:
+        which = f"Row {above + 1}" if units == 1 else f"Rows {above + 1} to {above + units}"
+        notes.append(f"{which} had no numbers, and seemed to give the columns' units.")
+        above += units
     sample = [row for row in rows[above:] if any(row)]
-    names = rows[above - 1] if named else [""] * _usual_width(sample)
+    usual_width = _usual_width(plain[above:])
+    names = names if named else [""] * usual_width
     if named and names and names[0].startswith("# "):
         names = [names[0][2:], *names[1:]]
     # Keep a column with no name if it holds values, but not the void after a trailing separator.
-    width = max(_width(names), min(len(names), _usual_width(sample)))
+    width = max(_width(names), min(len(names), usual_width))
     names = [name or str(number) for number, name in enumerate(names[:width], start=1)]
     return Layout(separator, names, above, line_ends[above - 1] if above else 0, sample)
 
@@ -159,6 +178,38 @@ def _has_number(row: Row) -> bool:
     return any(is_amount(cell) or is_truth_value(cell) for cell in row)
 
 
+def _has_quantity(row: Row) -> bool:
+    return _has_number(row) or any(map(unit_of, row))
+
+
+def _without_units(rows: list[Row]) -> list[Row]:
+    """With 0 for a cell such as 21.5 °C, unless bare numbers show the data: 5m may be a name."""
+    if 2 * sum(map(_has_number, rows)) >= sum(map(any, rows)):
+        return rows
+    return [["0" if unit_of(cell) else cell for cell in row] for row in rows]
+
+
+def _unit_rows(rows: list[Row]) -> int:
+    """How many of the rows under a header have words above the numbers, and no label of a time."""
+    first = next((i for i, row in enumerate(rows[: _MOST_UNIT_ROWS + 1]) if _has_number(row)), 0)
+    for count, row in enumerate(rows[:first]):
+        above = [
+            cell for cell, under in zip(row, rows[first], strict=False) if _has_number([under])
+        ]
+        if all(is_missing(cell) or has_failed(cell) for cell in above) or has_time(row):
+            return count
+    return first
+
+
+def has_time(row: Row) -> bool:
+    """Whether a row has a date or a time, and so is one of data even if it has no number."""
+    return any(map(_TIME.search, row))
+
+
+def _gives_units(row: Row) -> bool:
+    return 2 * sum(bool(_USUAL_UNITS.fullmatch(cell)) for cell in row) >= sum(map(bool, row))
+
+
 def _holds(row: Row, wanted: Sequence[str]) -> bool:
     """Whether this row has every wanted name; columns given by number are no evidence."""
     cells = {fold(cell.removeprefix("# ")) for cell in row}
@@ -173,7 +224,7 @@ def _find_separator(lines: list[str], wanted: Sequence[str], decimal: str | None
     filled = [line.strip() for line in lines if line.strip()]
     for separator in _SEPARATORS:
         rows = [row for row in _split(lines, separator)[0] if any(row)]
-        divided = [row for row in rows if len(row) > 1 and _has_number(row)]
+        divided = [row for row in rows if len(row) > 1 and _has_quantity(row)]
         if 2 * len(divided) < len(rows) and not (
             len(rows) < 20 and len(rows[-1:] and rows[-1]) > 1
         ):
@@ -181,14 +232,18 @@ def _find_separator(lines: list[str], wanted: Sequence[str], decimal: str | None
         if separator in ", " and _is_one_column(filled, separator, wanted, decimal):
             break
         return separator
-    return ";" if any("," in line and is_number(line) for line in filled) else ","
+    return ";" if any("," in line and unit_of(line) is not None for line in filled) else ","
 
 
 def _is_one_column(
     lines: list[str], separator: str, wanted: Sequence[str], decimal: str | None
 ) -> bool:
     """Whether lines such as 12,5 or 1 120 are one number each, rather than two."""
-    numbers = [line for line in lines if is_number(line)]
+    units = {line: unit_of(line.strip('"')) for line in lines}
+    if separator == " " and 2 * sum(bool(units[line]) for line in lines) >= len(lines):
+        # 410 ms is one number, but 12 A may be two columns if the header has two words.
+        return " " not in lines[0] or _gives_units([unit for unit in units.values() if unit])
+    numbers = [line for line in lines if unit_of(line) is not None]
     if 2 * len(numbers) < len(lines):
         return False
     above = lines[: lines.index(numbers[0])]
@@ -226,15 +281,21 @@ def _find_header(rows: list[Row], wanted: Sequence[str]) -> int:
         and not _has_number(row)
         and not any(cell and is_missing(cell) for cell in row)
     ]
+    # A row of data may have a word such as "offline" in place of its number.
+    candidates = [i for i in candidates if not has_time(rows[i][:1])] or candidates
     first = _first_data_row(rows)
     if first is None:
         return candidates[0] + 1 if candidates else 0
-    # Details of an export, such as "Station,12", may stand above a blank row and the header.
+    # Details of an export, such as "Station,12", may stand above the header. A blank row follows
+    # them, or they are not as wide as the table.
     for i in candidates:
-        if i > first and not any(rows[i - 1]) and not any(map(_has_number, rows[10:i])):
+        details = [row for row in rows[:i] if _has_number(row)]
+        is_apart = not any(rows[i - 1]) or all(_width(row) != width for row in details)
+        if i > first and is_apart and not any(map(_has_number, rows[_MOST_DETAILS:i])):
             return i + 1
     if before := [i for i in candidates if i < first]:
-        return before[-1] + 1
+        units = (i for i in before[-_MOST_UNIT_ROWS:] if i - 1 in before and _gives_units(rows[i]))
+        return next(units, before[-1] + 1)
     return first + 1 if _names_by_number(rows[first], rows[first + 1 : first + 2]) else 0
 
 

@@ -2,13 +2,14 @@
 
 import math
 import re
+import shlex
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
 _MISSING = {"", "-", "--", "\u2013", "\u2014", ".", "..", "?", "na", "n/a", "#n/a", "<na>"}
-_MISSING |= {"nan", "-nan", "null", "none"}
+_MISSING |= {"nan", "-nan", "null", "none", "'-"}
 # What a spreadsheet or a program writes for a sum that failed.
 _FAILED = re.compile(r"[+-]?(inf|infinity|∞)|#(div/0|value|ref|num|null|error)!|#name\?", re.I)
 _OTHER_MARK = {".": ",", ",": "."}
@@ -21,9 +22,21 @@ _PATTERNS = {
     for decimal, other in _OTHER_MARK.items()
 }
 _UNITS = "$€£¥₹%"
+_CURRENCY = "(?:[A-Z]{1,2}[$]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN)"
+_QUANTITY = re.compile(
+    rf"(?P<before>{_CURRENCY})?\s*(?P<number>.*?\d)\s*"
+    # Not the 5 Jan, 3rd, 10 AM or 4xx of a label.
+    r"(?!(?i:st|nd|rd|th|[ap]\.?m\.?|xx|(?:jan|feb|apr|jun|jul|aug|sep|oct|nov)\w*|mar(?:ch)?|may"
+    r"|dec(?:ember)?)$)"
+    r"(?P<after>(?:[°℃℉‰/]|(?![²³¹])[^\W\d_])[^\s\d]{0,11}(?:(?<=[mst])[23]| [CF])?)?"
+)
+# Around a number that we do not read, such as <0.5, (12.50), 12-, ="7" or $5k.
+_TRIMMINGS = re.compile(rf'^[<>≤≥~≈=("\s{_UNITS}]+|[)"*+\s-]+$')
+_DURATION = re.compile(r"(\d[\d.]*\s?(d|h|m|min|s|sec|ms)\s?){2,}")
 _TRUTH_VALUES = {"false": "0", "true": "1", "no": "0", "yes": "1"}
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
 _BLOCK = 1 << 14
+_MOST_CODES = 3
 
 
 def is_missing(cell: str) -> bool:
@@ -48,16 +61,56 @@ def is_amount(cell: str) -> bool:
     return is_number(re.sub(f"[{_UNITS}]", "", cell, count=1).strip())
 
 
+def unit_of(cell: str) -> str | None:
+    """The unit or currency of a cell such as 21.5 °C; "" for a bare number, and None for text."""
+    if is_number(cell):
+        return ""
+    if is_amount(cell):
+        return next(sign for sign in _UNITS if sign in cell)
+    match = _QUANTITY.fullmatch(cell)
+    return match["after"] or match["before"] if match and is_number(match["number"]) else None
+
+
+def resembles_number(cell: str) -> bool:
+    """Whether a person would call the cell a number, even if it cannot be read as one."""
+    forms = cell, _TRIMMINGS.sub("", cell)
+    return any(unit_of(form) is not None for form in forms) or bool(_DURATION.fullmatch(cell))
+
+
+def are_mostly_numbers(cells: Iterable[str]) -> bool:
+    votes = [resembles_number(cell) for cell in cells if not (is_missing(cell) or has_failed(cell))]
+    return 2 * sum(votes) > len(votes)
+
+
+def without_codes(cells: np.ndarray, codes: Collection[str]) -> np.ndarray:
+    """A column with blanks for the texts that the user has said stand for a missing value."""
+    for code in codes:
+        cells = np.where(np.strings.lower(cells) == code.lower(), "", cells)
+    return cells
+
+
+def missing_advice(cells: Iterable[str]) -> str:
+    """The start of a sentence that advises --missing, if these few cells could be codes."""
+    codes = list(dict.fromkeys(cells))
+    if len(codes) > _MOST_CODES or any(map(resembles_number, codes)):
+        return ""
+    flags = " ".join(f"--missing={shlex.quote(code)}" for code in codes)
+    return f"if it stands for a missing value, give {flags}; otherwise "
+
+
 def undecorated(cells: np.ndarray) -> np.ndarray:
     """A column without a unit that all its values share, and with true and false as 1 and 0."""
     first = next((cell for cell in cells if not (is_missing(cell) or has_failed(cell))), "")
     if first.casefold() in _TRUTH_VALUES:
         return np.array([_TRUTH_VALUES.get(c.casefold(), c) for c in cells], dtype=cells.dtype)
-    unit = next((sign for sign in _UNITS if sign in first), None)
+    unit = unit_of(first)
     # Among percentages, a bare 0.04 may mean 4 %, so such a column is left to be refused.
-    if not (unit and is_amount(first)) or any(map(is_number, cells[~contains(cells, unit)])):
+    if not unit or any(map(is_number, cells[~contains(cells, unit)])):
         return cells
-    return np.strings.strip(np.strings.replace(cells, unit, "", 1))
+    if unit in _UNITS or first.startswith(unit):
+        return np.strings.strip(np.strings.replace(cells, unit, "", 1))
+    bare = [cell if is_missing(cell) else cell.removesuffix(unit).strip() for cell in cells]
+    return np.array(bare, dtype=cells.dtype)
 
 
 def to_number(cell: str, decimal: str) -> float:
@@ -66,6 +119,8 @@ def to_number(cell: str, decimal: str) -> float:
         # Full normalisation would turn 10² into 102.
         cell = "".join(" " if unicodedata.category(c) == "Zs" else c for c in cell)
         cell = cell.replace("\u2212", "-").translate(_FULL_WIDTH)
+    # An export puts an apostrophe before a sign, so that no spreadsheet takes it for a formula.
+    cell = cell.removeprefix("'")
     match = _PATTERNS[decimal].fullmatch(cell)
     if match is None:
         return math.nan

@@ -7,13 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from qcd.files import numerals
+from qcd.files.calendars import calendar_times
 from qcd.files.cells import Cells, read_cells, summary_words
 from qcd.files.columns import DECIDING_ROWS, choose, decimal_mark, missing_cells, precedents
-from qcd.files.groups import looks_long, widen
-from qcd.files.labels import date_formats, order_notes, to_labels
+from qcd.files.groups import looks_long
+from qcd.files.labels import to_labels
 from qcd.files.layout import Layout, find_layout, list_names, quote
+from qcd.files.order import Clock, arranged, is_jumbled
 from qcd.files.table import Table
 from qcd.files.text import read_text
+from qcd.files.unread import Unread
 
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _MOST_PARTS = 1000
@@ -33,11 +36,14 @@ def read_table(
     encoding: str | None = None,
     keep_missing: bool = False,
     group: str | None = None,
+    missing: str | Collection[str] = (),
 ) -> Table:
     """Read `columns`, labelled by `index`; the keywords are the flags of ``qcd detect``.
 
     `keep_missing` reads as ``qcd monitor`` does: every numeric column, with NaN for a gap.
     `group` names the column that tells the series of a long table apart; each gets its own columns.
+    `missing` holds texts, such as ``"***"``, that stand for a missing value. Rows whose labels are
+    times are put in order of time.
     """
     reader = Reader(
         str(file),
@@ -50,6 +56,7 @@ def read_table(
         decimal,
         keep_missing,
         group,
+        missing,
     )
     try:
         text = read_text(Path(file).expanduser(), encoding, reader.named, reader.notes)
@@ -75,6 +82,7 @@ class Reader:
         decimal: str | None = None,
         keep_missing: bool = False,
         group: str | None = None,
+        missing: str | Collection[str] = (),
     ) -> None:
         if decimal not in (None, ".", ","):
             raise ValueError(f"--decimal must be '.' or ',', not {decimal!r}")
@@ -92,8 +100,10 @@ class Reader:
         self.skip_rows = [skip_rows] if isinstance(skip_rows, int) else skip_rows
         self.group = None if group in (None, "") else str(group)
         self.named = self.wanted + [name for name in (self.index, self.group) if name is not None]
+        self.codes = [missing] if isinstance(missing, str) else list(missing)
         self.notes: list[str] = []
-        self._parts: list[tuple[np.ndarray, ...]] = []  # values, labels, rows, dates, groups
+        self._unread = Unread()
+        self._parts: list[tuple[np.ndarray, ...]] = []  # values, labels, rows, groups, times
         # A stream reads as its file would, by remembering how numbers were written so far, and by
         # holding back rows that would be totals if no others followed.
         self._precedents: Cells | None = None
@@ -106,26 +116,32 @@ class Reader:
     def find_layout(self, text: bytes) -> Layout:
         """Find the table in its first lines, and choose the columns."""
         layout = find_layout(
-            text, self.named, self.separator, self.decimal, self.header, self.notes
+            text, self.named, self.separator, self.decimal, self.header, self.notes, self.codes
         )
-        self._chosen, self._labelled, self._grouped = choose(
-            layout, self.wanted, self.index, self.group, self.keep_missing, self.notes
-        )
+        choice = choose(layout, self.wanted, self.index, self.group, self.keep_missing, self.notes)
+        self._chosen, self._labelled, self._grouped = choice.watched, choice.index, choice.group
+        self._wordy = choice.wordy if self.keep_missing else []
+        self._dates, self._calendar = choice.dates, choice.aside.clock
+        self._all_names = layout.names
         self.names = [layout.names[i] for i in self._chosen]
         first = replace(layout, sample=layout.sample[:DECIDING_ROWS])
         # Such a column may turn out to hold remarks.
         self._unproven = [] if self.wanted else [i for i in self._chosen if first.is_blank(i)]
-        self._is_long = looks_long(layout.cells(self._labelled[0] if self._labelled else 0))
-        self._is_dated = not (self._labelled or 0 in self._chosen or first.is_numeric(0)) and bool(
-            date_formats([row[0] for row in first.sample])
-        )
-        self._label_name = layout.names[self._labelled[0] if self._labelled else 0]
+        times = [*(self._labelled or [0]), *choice.aside.calendars]
+        self._is_long = looks_long(list(zip(*map(layout.cells, times), strict=True)))
+        self._label_name = layout.names[(self._labelled + self._dates + self._calendar + [0])[0]]
         return layout
 
     def take(self, text: bytes, layout: Layout) -> Table:
         """Add the rows of `text`, and return them. After an error, none has been added."""
         chosen, columns = self._chosen, self._chosen + self._labelled + self._grouped
-        cells = read_cells(text, layout, columns, self.skip_rows, self.notes).after(self._held)
+        kept = columns + self._dates + self._calendar
+        cells = read_cells(
+            text, layout, kept, self.skip_rows, self.notes, self._wordy, self._pass_over
+        )
+        for i in chosen:
+            cells.columns[i] = numerals.without_codes(cells.columns[i], self.codes)
+        cells = cells.after(self._held)
         totals = summary_words(cells, layout.sample[0])
         end = len(cells.rows) - len(totals)
         held, written = cells.select(np.arange(end, len(cells.rows))), cells.select(slice(end))
@@ -138,8 +154,11 @@ class Reader:
             [self.skip_missing or (self.keep_missing and i in chosen) for i in columns]
         )
         failures: list[str] | None = [] if self.keep_missing else None
-        missing = missing_cells(cells, layout, columns, values, allowed, failures)
+        missing = missing_cells(cells, written, layout, columns, values, allowed, failures)
         new = slice(len(written.rows) - end, None)  # the precedents have been taken already
+        for i in self._unproven if self.keep_missing else []:
+            is_lost = (cells.columns[i] == "")[new]
+            self._unread.add(i, written.rows[new][is_lost], written.columns[i][new][is_lost])
         cells, values, missing = cells.select(new), values[new], missing[new]
         values[missing[:, : len(chosen)]] = np.nan
         keep = np.asarray(~(missing.any(axis=1) & self.skip_missing))
@@ -156,13 +175,18 @@ class Reader:
             self._skipped += int(np.sum(~keep))
             self._first_skipped = self._first_skipped or cells.rows[keep.argmin()]
         self._taken += len(keep)
-        dates = cells.columns[0][keep] if self._is_dated else np.empty(0)
         groups = cells.columns[self._grouped[0]][keep] if self._grouped else np.empty(0)
-        part = values[keep], labels, cells.rows[keep], dates, groups
+        times = [cells.columns[i][keep] for i in self._dates]
+        times += [numerals.to_numbers(cells.columns[i][keep], mark or ".") for i in self._calendar]
+        part = values[keep], labels, cells.rows[keep], groups, *times
         self._parts += [part] if keep.any() else []
         if len(self._parts) > _MOST_PARTS:
             self.table()
         return self._table(*part[:3])
+
+    def _pass_over(self, cells: Cells) -> None:
+        for i, column in cells.columns.items():
+            self._unread.add(i, cells.rows, column)
 
     def _as_numerals(self, written: Cells, layout: Layout) -> tuple[Cells, str | None, bool]:
         """The cells without units and remarks, their decimal mark, and whether that is certain."""
@@ -192,8 +216,22 @@ class Reader:
             self._parts = [tuple(map(_joined, zip(*self._parts, strict=True)))]
         return self._table(*self._parts[0][:3])
 
+    def is_jumbled(self) -> bool:
+        """Whether the rows so far are far from the order of time."""
+        clock = self._clock(self.table(), slice(None))
+        return clock is not None and is_jumbled(clock)
+
+    def _clock(self, table: Table, order: slice) -> Clock | None:
+        times = [column[order] for column in self._parts[0][4:]]
+        if self._calendar:
+            return Clock(self._label_name, calendar_times(times), is_calendar=True)
+        if self._labelled or self._dates:
+            return Clock(self._label_name, times[0] if times else table.labels)
+        return None
+
     def finish(self, reverse: bool = False) -> Table:
-        """The whole table, with the notes that need all of it."""
+        """The whole table, in order of time and with the notes that need all of it."""
+        self._unread.refuse_numbers(self._all_names)
         order = slice(None, None, -1 if reverse else 1)
         table, notes = self.table().select(order), list(dict.fromkeys(self.notes))
         if self._skipped:
@@ -208,13 +246,13 @@ class Reader:
                 f"Took {len(failures):,} failed calculation(s) for missing values, the first "
                 f"being {failures[0]}."
             )
-        times = self._parts[0][3][order] if self._is_dated else table.labels
-        if self._grouped:
-            table = widen(table, self._parts[0][4][order])
-            times = table.labels
-        if self._labelled or self._is_dated:
-            notes.extend(order_notes(times, table.rows, self._label_name))
-        return replace(table, notes=notes, is_long=self._is_long and not self._grouped)
+        return arranged(
+            replace(table, notes=notes, is_long=self._is_long),
+            self._clock(table, order),
+            self._parts[0][3][order] if self._grouped else None,
+            is_reversed=reverse,
+            is_strict=self.keep_missing,
+        )
 
     def _table(self, values: np.ndarray, labels: np.ndarray, rows: np.ndarray) -> Table:
         index_name = self._label_name if self._labelled else None

@@ -57,6 +57,7 @@ def _good_rows(
     except ValueError as error:
         if len(rows) == 1:
             return 0, error
+        overall = error
     else:
         yield from tables
         return len(rows), None
@@ -66,7 +67,14 @@ def _good_rows(
         later = replace(layout, rows_above=layout.rows_above + half)
         taken, found = yield from _good_rows(reader, rows[half:], later)
         taken += half
+    # All the rows together show better what is wrong with one of them.
+    if found and type(found) is type(overall) and _place(found) == _place(overall):
+        found = overall
     return taken, found
+
+
+def _place(error: ValueError) -> str:
+    return str(error).partition(":")[0]
 
 
 def _whole_rows(text: bytes, separator: str) -> tuple[list[bytes], bytes]:

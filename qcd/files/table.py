@@ -24,6 +24,7 @@ class Table:
     notes: list[str]  # what was assumed or left out while reading
     is_long: bool = False  # whether it seems to hold several groups in turn
     cell_rows: np.ndarray | None = None  # the row of each value, if a long table was made wide
+    absent: np.ndarray | None = None  # which values then had no row
 
     def label(self, position: int) -> Any:
         label = self.labels[position]
@@ -42,7 +43,8 @@ class Table:
         return f"{last - first + 1:,} rows, {self.when(first)} to {self.label(last)}"
 
     def select(self, keep: np.ndarray | slice) -> "Table":
-        parts = {name: vars(self)[name] for name in ("values", "labels", "rows", "cell_rows")}
+        names = "values", "labels", "rows", "cell_rows", "absent"
+        parts = {name: getattr(self, name) for name in names}
         return replace(self, **{name: x[keep] for name, x in parts.items() if x is not None})
 
     def require(self, valid: np.ndarray, requirement: str) -> None:

@@ -1,7 +1,7 @@
 """Looking back from an alarm: when a column changed, in what way, and by how much."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import special, stats
@@ -10,6 +10,7 @@ from qcd.monitoring.medians import running_median
 from qcd.validation import Floats
 
 _FEWEST_FOR_SPREAD, _FEWEST_FOR_TAILS = 4, 100
+SAME_DATE_ROWS = 2  # by which two estimates of one change often differ
 _MOST_COUNTS = 4  # distinct values in a column of rare events
 # Starts whose log-likelihood is within this of the best: 95 % for a small step in Gaussian noise.
 _INTERVAL_DROP = -np.log(1 - np.sqrt(0.95))
@@ -45,6 +46,31 @@ class Alarm:
     columns: tuple[Change, ...]  # the strongest first
 
 
+def shares_date(own: Alarm, lead: Alarm) -> bool:
+    """Whether a column's own change may be told under the date of another column's alarm."""
+    # The first of many columns to raise an alarm tends to date their change a little early.
+    is_near = abs(lead.change - own.change) <= SAME_DATE_ROWS
+    is_near &= lead.earliest <= own.change <= lead.latest
+    return is_near or own.earliest <= lead.change <= own.latest
+
+
+@dataclass(frozen=True)
+class Normal:
+    """A column's level just before a change."""
+
+    mean: float
+    sd: float
+    rows: int
+    memory: float  # how many of its rows tell as much about a mean as one independent row would
+
+    @classmethod
+    def of(cls, x: Floats) -> Self:
+        x = _without_spikes(x) if len(x) > _FEWEST_FOR_SPREAD else x
+        r = _memory(_scaled(x), 1) if len(x) > _FEWEST_FOR_SPREAD else 0.0
+        r *= r > 2 / np.sqrt(len(x))  # less than this may be chance
+        return cls(float(x.mean()), float(x.std()), len(x), (1 + r) / (1 - r))
+
+
 class Stretch:
     """The last values of a column, with the evidence for a change before each of them.
 
@@ -69,12 +95,11 @@ class Stretch:
         # With correlation r^j at lag j, this many rows tell as much about a mean as one would.
         self.gains = {"level": level * (1 - r) / (1 + r), "spread": spread}
 
-    def kind(self, start: int | None = None) -> str:
-        """The better account of a change at `start`, or anywhere."""
-        level, spread = (g.max() if start is None else g[start] for g in self.gains.values())
-        if spread <= level:
+    def kind(self) -> str:
+        """The better account of the change."""
+        if self.gains["spread"].max() <= self.gains["level"].max():
             return "level"
-        before = self.values[: int(self.gains["spread"].argmax()) if start is None else start]
+        before = self.values[: int(self.gains["spread"].argmax())]
         # A level far from the old one is the news, whatever the spread did.
         away = self.values[-_FEWEST_FOR_SPREAD:] - before.mean()
         return "level" if max(away.min(), -away.max()) > 3 * before.std() else "spread"

@@ -12,7 +12,7 @@ from qcd.monitoring.surprise import Surprise
 from qcd.validation import Floats
 
 _QUIET, _LARGE, _FAR, _RELEARN = range(4)  # what interrupts the compiled loop
-_JUMP_HOLD = 12  # values for which a jump waits for the ranks, which is past the longest run
+JUMP_HOLD = 12  # values for which a jump waits for the ranks, which is past the longest run
 
 
 class Segment:
@@ -139,7 +139,7 @@ def _advance(
         since_jump[0] += since_jump[0] > 0
         if jumps.has_jumped(jump_state[0], x) and band.seen > jumps.SETTLED + 1:
             since_jump[0] = jumps.SETTLED
-        if since_jump[0] > _JUMP_HOLD:
+        if since_jump[0] > JUMP_HOLD:
             return row + 1, _RELEARN
         if band.is_far:
             return row + 1, _FAR

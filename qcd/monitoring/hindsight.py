@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qcd.monitoring.changes import Alarm, Change, Stretch, rare_events
+from qcd.monitoring.changes import Alarm, Change, Normal, Stretch, rare_events, shares_date
 from qcd.monitoring.column import Segment
 from qcd.validation import Floats
 
-_NAMED_GAIN = 4.0  # in log-likelihood, for a column to be named in another's alarm
-_ROWS_FOR_TAILS = 500
+# In log-likelihood, for a column to be named in another's alarm: near the edge of a band, or not.
+_NAMED_GAIN, _PLAIN_GAIN = 4.0, 12.0
+_ROWS_FOR_TAILS, _ROWS_FOR_NORMAL = 500, 100
 _ROWS_FOR_RATES = 5000  # a rate of 1 % needs this many rows to be known to a seventh of itself
 _SHIFTED_ROWS, _REPLAYED_ROWS = 50, 2000
 _TRIED_SIZES = np.geomspace(2.0**-4, 2.0**12, 127)  # in mean moves between rows; 9 % apart
@@ -54,18 +55,28 @@ class Past:
         start, earliest, latest = (int(rows[place]) for place in places)
         return strength, error, Alarm(len(self.values) - 1, start, earliest, latest, (change,))
 
-    def change_at(self, row: int, columns: int) -> tuple[float, Change] | None:
-        """Return `(strength, change)` if this column, one of `columns`, also changed at `row`."""
-        rows = self._last_rows(4 * (len(self.values) - 1 - row) + 24)
-        start = int(np.searchsorted(rows, row))
-        if not 2 < start < len(rows):
+    def change_with(self, lead: Alarm, columns: int, is_out: bool) -> tuple[float, Change] | None:
+        """Return `(strength, change)` if this column, one of `columns`, changed along with `lead`.
+
+        `is_out` says whether it has come near the edge of a band since then.
+        """
+        rows = self._last_rows(4 * (len(self.values) - 1 - lead.change) + 24)
+        if not 2 < np.searchsorted(rows, lead.change) < len(rows):
             return None
         stretch = self._stretch(rows)
-        kind = stretch.kind(start)
+        kind = stretch.kind()
+        places = stretch.locate(kind, 1)
+        change, earliest, latest = (int(rows[place]) for place in places)
+        if not shares_date(Alarm(lead.position, change, earliest, latest, ()), lead):
+            return None  # it is left to raise an alarm of its own
         # Among many columns one is often near an edge, so its own change must also fit the moment.
-        if not stretch.wanders and stretch.gains[kind][start] < _NAMED_GAIN + math.log(columns):
-            return None
-        return stretch.describe(self.name, kind, start)
+        gain = stretch.gains[kind][places[0]] - math.log(columns)
+        is_clear = (is_out and (stretch.wanders or gain >= _NAMED_GAIN)) or gain >= _PLAIN_GAIN
+        return stretch.describe(self.name, kind, places[0]) if is_clear else None
+
+    def normal_before(self, row: int) -> Normal | None:
+        rows = self._last_rows(_ROWS_FOR_NORMAL, row)
+        return Normal.of(self.values[rows]) if len(rows) else None
 
     def latest_level(self, count: int) -> tuple[int, float]:
         """The first row of the last `count` values, and their mean."""

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from qcd.files import Table
+from qcd.files.groups import lags
 from qcd.files.labels import first_from
 from qcd.files.layout import list_names
 from qcd.monitoring import survey, wording
@@ -42,11 +43,32 @@ class Monitoring:
             raise ValueError(f"{table.file}: every value is missing in {list_names(table.names)}")
         self.table, self.watch, self.since = table, watch, since
         self._first = 0 if since is None else first_from(table.labels, since)
+        is_past = self._first == watch.seen and table.index_name is None
+        if is_past and float(since) > table.labels[-1] + 1:
+            raise ValueError(
+                f"--since {since} is past the last data row, {table.labels[-1]}; if it is a label, "
+                "name its column with --index"
+            )
+
+    @cached_property
+    def _lags(self) -> dict[str, int]:
+        """The newest rows of a group that runs late are new, although their labels are older."""
+        return lags(self.table) if 0 < self._first < self.watch.seen else {}
 
     @cached_property
     def reported(self) -> list[Alarm]:
         """The alarms from `since` on, with positions in place of labels."""
-        return [alarm for alarm in self.watch.alarms if alarm.position >= self._first]
+        return [
+            alarm
+            for alarm in self.watch.alarms
+            if alarm.position + max(self._lags.get(c.name, 0) for c in alarm.columns) >= self._first
+        ]
+
+    @property
+    def is_undecided(self) -> bool:
+        """Whether there is no alarm, but a jump that came with too few steady rows to judge it."""
+        jumps = self.watch.unjudged_jumps(self._first)
+        return not self.reported and any(is_asked for _, _, is_asked in jumps)
 
     @property
     def alarms(self) -> pd.DataFrame:
@@ -63,7 +85,7 @@ class Monitoring:
     def periods(self) -> dict[str, int]:
         """The columns that seem to have a season which `period` does not cover."""
         given, count = self.watch.settings.period or 1, len(self.table.names)
-        found = {name: survey.likely_period(parts, count) for name, parts in self._steady_parts()}
+        found = {name: survey.likely_period(x, count, given) for name, x in self._steady_parts()}
         return {name: period for name, period in found.items() if period and given % period}
 
     @cached_property
@@ -105,13 +127,19 @@ class Monitoring:
                 f"{totals} looks like a running total, in which a change of rate is hard to see. "
                 "If it is one, watch its differences from row to row, as pandas' diff() gives them."
             )
-        if jumps := [(at, j) for at, j in self.watch.early_jumps if at >= self._first]:
+        if jumps := sorted(self.watch.unjudged_jumps(self._first), key=lambda jump: not jump[2]):
             at, name = jumps[0][0], table.names[jumps[0][1]]
             found.append(
                 f"{list_names([name])} jumped at {table.when(at)}, with too few steady rows around "
                 "it for an alarm. Its normal was learnt anew from there."
                 + f" So it was after {len(jumps) - 1:,} more jump(s)."
                 * (len(jumps) > 1)
+            )
+        if self._lags:
+            found.append(
+                f"The latest rows of {list_names(list(self._lags))} are absent. They were taken to "
+                "arrive late, so --since was moved back for them by as many rows. If they catch "
+                f"up, give that run --since {table.label(-max(self._lags.values()))} or earlier."
             )
         missing = np.isnan(values)
         has_ended = missing[-_SILENT_ROWS:].all(axis=0) & ~missing.all(axis=0)
@@ -162,8 +190,10 @@ class Monitoring:
     def as_record(self) -> dict[str, Any]:
         """What ``--json`` prints."""
         table, settings = self.table, self.watch.settings
+        codes = [*(settings.missing or ()), *settings.missing_texts]
         return {
             "alarms": [wording.alarm_record(table, alarm) for alarm in self.reported],
+            "undecided": self.is_undecided,
             "guarantee": "approximate" if self.dependent else "proved",
             "assumptions": self.assumptions,
             "smallest_shifts": [
@@ -181,7 +211,7 @@ class Monitoring:
                 "false_alarm_every": settings.false_alarm_every,
                 "min_change": [settings.min_change_of(j) for j in range(len(table.names))],
                 "direction": settings.direction,
-                "missing": None if settings.missing is None else list(settings.missing),
+                "missing": codes if codes or settings.missing is not None else None,
                 "since": None if self.since is None else wording.plain(self.since),
                 "seed": settings.seed,
             },
@@ -193,6 +223,7 @@ class Monitoring:
         """The count of alarms, and the assumptions."""
         count, first = len(self.reported), max(self.watch.settings.train, self._first)
         alarms = f"{count:,} alarms" if count > 1 else "One alarm" if count else "No alarm"
+        alarms = "No verdict, as a jump could not be judged," if self.is_undecided else alarms
         wrapped = (
             textwrap.fill(
                 line, _WIDTH, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False

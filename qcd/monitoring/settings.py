@@ -1,6 +1,7 @@
 """The choices of ``qcd monitor``, checked and completed. No default depends on the data."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -9,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from qcd.files.layout import find_columns
+from qcd.files.text import fold
 
 ALPHA, ALPHA_ROWS = 0.01, 1000
 TRAIN = 20
@@ -28,6 +30,7 @@ class Settings:
     percentages: frozenset[int] = frozenset()  # the columns whose `min_change` is in per cent
     direction: str | None = None
     missing: tuple[float, ...] | None = None  # the codes for a missing value; None to guess them
+    missing_texts: tuple[str, ...] = ()  # the codes that are not numbers, which the reader removes
 
     def least_change(self, column: int, level: float) -> float:
         """The smallest change from `level` that matters, in the data's units, or 0 for any."""
@@ -37,6 +40,11 @@ class Settings:
         """As the user gave it."""
         size = self.min_change[column]
         return f"{size:g}%" if column in self.percentages else size or None
+
+    @property
+    def sides(self) -> list[int]:
+        """The signs of the changes asked for."""
+        return [side for side in (1, -1) if self.is_watched(side)]
 
     def is_watched(self, size: float) -> bool:
         """Whether a change of this sign is in the direction asked for."""
@@ -79,8 +87,8 @@ class Settings:
         given = _by_column(names, min_change)
         sizes = tuple(_size(given[j]) if j in given else 0.0 for j in range(len(names)))
         percentages = frozenset(j for j, size in given.items() if "%" in str(size))
-        seed, codes = _whole(seed, "--seed", 0), _codes(missing)
-        return cls(train, period, float(every), sizes, seed, percentages, direction, codes)
+        seed, codes = _whole(seed, "--seed", 0), split_codes(missing)
+        return cls(train, period, float(every), sizes, seed, percentages, direction, *codes)
 
 
 def _whole(value: Any, flag: str, least: int, most: float = math.inf) -> int:
@@ -96,8 +104,10 @@ def _by_column(names: list[str], given: MinChange) -> dict[int, Any]:
     sizes: dict[int, Any] = {}
     for name, size in given.items():
         # A column of a long table stands for that column in every group.
-        groups = [j for j, other in enumerate(names) if other.startswith(f"{name} (")]
-        is_grouped = groups and name not in names
+        groups = [j for j, other in enumerate(names) if other.startswith(f"{name} (")] or [
+            j for j, other in enumerate(names) if fold(other).startswith(f"{fold(str(name))} (")
+        ]
+        is_grouped = groups and fold(str(name)) not in map(fold, names)
         sizes |= dict.fromkeys(groups if is_grouped else find_columns(str(name), names), size)
     return sizes
 
@@ -115,11 +125,17 @@ def _size(given: Any) -> float:
     return size
 
 
-def _codes(given: Codes) -> tuple[float, ...] | None:
-    if given is None:
-        return None
-    listed = np.ravel(np.asarray(given, dtype=object)).tolist()
-    try:
-        return () if listed == ["none"] else tuple(map(float, listed))
-    except (TypeError, ValueError):
-        raise ValueError(f"--missing takes numbers, or the word none, not {given!r}") from None
+def split_codes(given: Codes) -> tuple[tuple[float, ...] | None, tuple[str, ...]]:
+    """The codes that are numbers, or None if those are to be guessed, and those that are text."""
+    numbers, texts = [], []
+    for code in [] if given is None else np.ravel(np.asarray(given, dtype=object)).tolist():
+        try:
+            numbers.append(float(code))
+        except (TypeError, ValueError):
+            if not isinstance(code, str) or re.fullmatch(r"-?[\d.]+([, ]+-[\d.]+)+", code):
+                raise ValueError(
+                    f"--missing takes each code apart, or none, not {given!r}"
+                ) from None
+            texts.append(code.strip())
+    is_guessed = given is None or (bool(texts) and not numbers and "none" not in texts)
+    return None if is_guessed else tuple(numbers), tuple(text for text in texts if text != "none")

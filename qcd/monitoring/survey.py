@@ -15,6 +15,10 @@ _MOST_ROWS, _LAGS = 20_000, 10
 _LONGEST_PERIOD, _FEWEST_CYCLES, _HARMONICS = 400, 4, 6
 _SEASON_PRICE = 2.5  # in twice the log-likelihood, of which a needless season gains 1 on average
 _MINOR_SHARE = 0.1  # of what a period gains; noise beside a strong cycle can gain this much
+_ROUGH_ERROR = 0.03  # of a period, by which its first estimate may be off
+_AS_GOOD = (
+    1.25  # times the least variance left; a cycle that varies in strength gains this by chance
+)
 _FEWEST_FOR_TOTAL = 30
 
 
@@ -48,11 +52,29 @@ def is_running_total(x: Floats) -> bool:
     return bool(rises.mean() > 0.25 and 20 * falls.sum() < rises.sum() and is_reset.all())
 
 
-def likely_period(parts: list[Floats], columns: int) -> int | None:
+def likely_period(parts: list[Floats], columns: int, given: int = 1) -> int | None:
     """The shortest period that accounts for all the cycles in a column, if it has any."""
     # A cycle that was not given may itself have raised the alarms, and be cut away with them.
-    readings = [parts, [np.concatenate(parts)]] if len(parts) > 2 else [parts]
-    return max(_period(each, columns) for each in readings) or None
+    whole = np.concatenate(parts)
+    rough = max(
+        _period(each, columns) for each in ([parts, [whole]] if len(parts) > 2 else [parts])
+    )
+    return _sharpened(rough, _centred(whole), given) if rough else None
+
+
+def _sharpened(rough: int, x: Floats, given: int) -> int:
+    """Of the periods near `rough`, the one that fits best, or about as well and suits `given`.
+
+    `_period` sees only the moves between rows, which say little about the length of a long cycle.
+    """
+    if not (reach := int(_ROUGH_ERROR * rough)):
+        return rough
+    x = x / np.abs(x).max()
+    x = x[rough - 1 :] - np.convolve(x, np.ones(rough) / rough, "valid")  # without its wander
+    near = range(rough - reach, rough + reach + 1)
+    errors = {p: _without_season(x, p).var() / (len(x) - p) for p in near}
+    suited = [p for p in near if given > 1 and not (given % p and p % given)]
+    return min(near, key=lambda p: errors[p] / (_AS_GOOD if p in suited else 1))
 
 
 def _period(parts: list[Floats], columns: int) -> int:
@@ -73,6 +95,8 @@ def _period(parts: list[Floats], columns: int) -> int:
             for p in range(period, longest + 1, period)
         }
         best = min(costs, key=costs.__getitem__)
+        if period == 1 and costs[1] - costs[best] < -2 * math.log(SIGNIFICANCE):
+            break  # the cycle is too long or too faint to name, and the best period is chance
         # If a divisor does nearly as well, the next round decides whether more is needed.
         enough = costs[best] + _MINOR_SHARE * (costs[period] - costs[best])
         period = min(p for p in costs if best % p == 0 and costs[p] <= enough)
@@ -107,5 +131,8 @@ def _has_cycle(x: Floats, longest: int, columns: int) -> bool:
 
 
 def _centred(x: Floats) -> Floats:
-    is_known = ~np.isnan(x)
-    return np.where(is_known, x - np.median(x[is_known]), 0) if is_known.any() else np.zeros(len(x))
+    """With gaps bridged: a constant in their place would turn a year's holidays into a season."""
+    known = np.flatnonzero(~np.isnan(x))
+    if not len(known):
+        return np.zeros(len(x))
+    return np.interp(np.arange(len(x)), known, x[known]) - np.median(x[known])

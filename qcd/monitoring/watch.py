@@ -1,7 +1,9 @@
 """Several columns, a row or a block at a time: the state behind ``qcd monitor``."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -10,22 +12,23 @@ from numpy.typing import ArrayLike
 from qcd import validation
 from qcd.baselines import RankBaseline
 from qcd.monitoring import cleaning, hindsight
-from qcd.monitoring.changes import Alarm, Change
-from qcd.monitoring.column import Segment
+from qcd.monitoring.changes import SAME_DATE_ROWS, Alarm, Change, shares_date
+from qcd.monitoring.column import JUMP_HOLD, Segment, known_rows
+from qcd.monitoring.jumps import SETTLED
 from qcd.monitoring.settings import Codes, MinChange, Settings
 from qcd.monitoring.surprise import Surprise
+from qcd.monitoring.waived import FOLLOWED_VALUES, Waived
 from qcd.validation import Floats
 
 LARGEST = 1e150
 _NAMED_DISTANCE = 0.75  # of a band's width, for a column to be named in another's alarm
-_SAME_EVENT_ROWS = 5
 # A change is reported from this share of `min_change`, so that one of just that size gets out.
 _SHARE = 0.75
 
 
 @dataclass(frozen=True)
 class Echo:
-    """A column whose change came to light at `position`, after its event had had an alarm."""
+    """A column's change that an earlier release only noted. Its pickles hold these."""
 
     position: int
     alarm: Alarm
@@ -77,7 +80,6 @@ class Watch:
         self.alarms: list[Alarm] = []
         self.echoes: list[Echo] = []
         self.changes: list[list[int]] = [[] for _ in self.names]  # where each column began anew
-        self._stopped: list[set[int]] = []  # for each alarm, the columns that it accounts for
         self._begin()
 
     def _begin(self) -> None:
@@ -92,9 +94,11 @@ class Watch:
         self._segments = [self._segment(j, 0, 0) for j in columns]
         self._unreported: dict[int, Alarm] = {}  # the change so far, where it is still too small
         self._relearnt: list[tuple[int, int]] = []
+        self._waived: dict[int, list[Waived]] = {}  # by column, while they are followed
+        self._named: dict[int, list[Alarm]] = {}  # in others' alarms, since the column last stopped
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        vars(self).update({"_waived": {}, "_named": {}} | state)
         if "_raw" not in state:  # from an earlier release: keep its alarms, and learn again
             rows, segments = self.values, self._segments
             self._begin()
@@ -114,13 +118,30 @@ class Watch:
         latest = [(row, j) for j, segment in enumerate(self._segments) for row in segment.relearnt]
         return sorted(self._relearnt + latest)
 
+    def unjudged_jumps(self, first: int) -> Iterator[tuple[int, int, bool]]:
+        """The ``early_jumps`` given up from row `first` on, and if each is of a kind asked for."""
+        for row, j in self.early_jumps:
+            x = self._column(j)[1]
+            if (end := (rows := known_rows(x, row, JUMP_HOLD + 1))[-1]) >= first:
+                before = x[:row][~np.isnan(x[:row])][-SETTLED:]
+                change = Change(self.names[j], "level", *map(median, (before, x[rows])))
+                near = (c.name for a in self.alarms if row <= a.position <= end for c in a.columns)
+                is_new = row >= self.settings.train and change.name not in near
+                yield row, j, is_new and self._matters(j, change)
+
     def update(self, row: ArrayLike) -> Alarm | None:
-        """Take one row, and return its alarm if it raises one."""
+        """Take one row, and return its alarm if it raises one.
+
+        Columns that changed at different times may raise their alarms at the same row. The result
+        then names them all under the first one's dates, and ``alarms`` has each with its own.
+        """
         if isinstance(row, float) and abs(row) < LARGEST and len(self.names) == 1:
             alarms = self._take(np.array(row, ndmin=2))  # the checks would double the time
         else:
             alarms = self.advance(validation.numeric_array(row, "row").reshape(1, -1))
-        return alarms[0] if alarms else None
+        if not alarms:
+            return None
+        return replace(alarms[0], columns=tuple(c for alarm in alarms for c in alarm.columns))
 
     def advance(self, rows: ArrayLike) -> list[Alarm]:
         """Take rows of shape (n, columns), or (n,) for one column, and return their alarms."""
@@ -140,20 +161,35 @@ class Watch:
             train - start,
             lambda watched: self._segment(column, 0, 0, watched),
             lambda level: self.settings.least_change(column, level),
-            [side for side in (1, -1) if self.settings.is_watched(side)],
+            self.settings.sides,
         )
 
     def _take(self, block: Floats) -> list[Alarm]:
         self._store(block)
         raised = len(self.alarms)
         while True:
-            for j, segment in enumerate(self._segments):
-                segment.advance(*self._column(j))
-            stops = [(s.cursor - 1, j) for j, s in enumerate(self._segments) if s.has_stopped]
+            stops = [stop for j in range(len(self.names)) if (stop := self._next_stop(j))]
             if not stops:
-                return self.alarms[raised:]
+                break
             now = min(stops)[0]
             self._report(now, [j for position, j in stops if position == now])
+        for j, followed in self._waived.items():
+            followed[:] = [each for each in followed if not each.is_over(self._column(j)[1])]
+        return self.alarms[raised:]
+
+    def _next_stop(self, j: int) -> tuple[int, int] | None:
+        """Advance a column. Return `(position, j)` if it stops, or if a waived change matters."""
+        segment, late = self._segments[j], self._late_alarm(j, self.seen)
+        segment.advance(*self._column(j, late.position + 1 if late else None))
+        if segment.has_stopped:
+            return segment.cursor - 1, j
+        return (late.position, j) if late else None
+
+    def _late_alarm(self, j: int, end: int) -> Alarm | None:
+        if not self._waived.get(j):
+            return None
+        found = [each.first_alarm(self._adjusted[j, :end]) for each in self._waived[j]]
+        return min(filter(None, found), key=lambda alarm: alarm.position, default=None)
 
     def _checked(self, rows: ArrayLike) -> Floats:
         block = validation.numeric_array(rows, "rows").astype(float, copy=False)
@@ -182,8 +218,9 @@ class Watch:
             self._adjusted[j, new] = seasons.remove(self._values[j, new])
         self.seen = new.stop
 
-    def _column(self, j: int) -> tuple[Floats, Floats, np.ndarray]:
-        return self._raw[j, : self.seen], self._adjusted[j, : self.seen], self._distances[j]
+    def _column(self, j: int, end: int | None = None) -> tuple[Floats, Floats, np.ndarray]:
+        end = end or self.seen
+        return self._raw[j, :end], self._adjusted[j, :end], self._distances[j]
 
     def _rows_per_false_alarm(self) -> float:
         """For one column. Equal shares keep the budget however the columns depend on each other."""
@@ -206,22 +243,32 @@ class Watch:
         )
 
     def _report(self, now: int, stopped: list[int]) -> None:
+        """Raise one alarm for each date of change among the columns that stop at this row."""
         found = {j: self._conclude(j, now) for j in stopped}
-        new = {j: each for j, each in found.items() if each and not self._is_echo(j, each[1])}
-        if new:
-            lead = max(new.values(), key=lambda each: each[0])[1]
-            named = [(strength, alarm.columns[0]) for strength, alarm in new.values()]
-            for j in range(len(self.names)):
-                if j not in found and (companion := self._companion(j, lead)):
-                    named.append(companion)
+        new = [own for j, own in found.items() if own and not self._is_told(j, own[1])]
+        others = [j for j in range(len(self.names)) if j not in found]
+        for j in stopped:
+            self._named.pop(j, None)
+        while new:
+            lead = max(new, key=lambda each: each[0])[1]
+            named = [(strength, own.columns[0]) for strength, own in new if shares_date(own, lead)]
+            new = [each for each in new if not shares_date(each[1], lead)]
+            named += filter(None, [self._companion(j, lead) for j in others])
             columns = tuple(change for _, change in sorted(named, key=lambda each: -each[0]))
-            self.alarms.append(replace(lead, columns=columns))
-            self._stopped.append(set(new))
+            self.alarms.append(replace(lead, change=self._date(lead), columns=columns))
+
+    def _date(self, own: Alarm) -> int:
+        """One event keeps one date: an earlier alarm's, if this one can hardly be told from it."""
+        recent = takewhile(lambda alarm: alarm.position >= own.earliest, reversed(self.alarms))
+        near = (a.change for a in recent if abs(a.change - own.change) <= SAME_DATE_ROWS)
+        return next((row for row in near if own.earliest <= row <= own.latest), own.change)
 
     def _conclude(self, j: int, now: int) -> tuple[float, Alarm] | None:
         """Begin a stopped column anew. Return `(strength, alarm)`, unless the user waives it."""
         segment, so_far = self._segments[j], self._unreported.pop(j, None)
         past = hindsight.Past(self.names[j], self._adjusted[j, : now + 1], segment.start)
+        if not segment.has_stopped:
+            return self._conclude_late(j, now)
         if segment.is_far and so_far:
             start, level = past.latest_level(segment.last_break()[1])
             strength, error = 0.0, 0.0
@@ -231,10 +278,7 @@ class Watch:
         else:
             strength, error, alarm = past.own_alarm(segment)
             start = alarm.change
-        self.changes[j].append(start)
-        self._relearnt += [(row, j) for row in segment.relearnt]
-        # The row of the change itself is often part old and part new.
-        self._segments[j] = self._segment(j, start + 1, now + 1)
+        self._restart(j, start, now)
         (change,) = alarm.columns
         if change.kind == "level":
             # Small changes add up, from the level that was last reported.
@@ -246,7 +290,35 @@ class Watch:
             level = so_far.columns[0].before
             self._unreported[j] = so_far
             self._segments[j].anchor = level, _SHARE * self.settings.least_change(j, level)
-        return (strength, alarm) if self._matters(j, change, error) else None
+        may_waive = self.settings.direction or self.settings.min_change[j]
+        if may_waive and not segment.is_far and (old := past.normal_before(start)):
+            count = int(np.sum(~np.isnan(past.values[start:]))) + FOLLOWED_VALUES
+            least = _SHARE * self.settings.least_change(j, old.mean)
+            followed = [Waived(alarm, count, old, side, least) for side in self.settings.sides]
+            self._waived.setdefault(j, []).extend(followed)
+        late = self._late_alarm(j, now + 1)
+        # A collapse just after a brief rise may be found as one fall, under the date of the rise.
+        is_misdated = late and late.change > alarm.change + SAME_DATE_ROWS
+        if self._matters(j, change, error) and not is_misdated:
+            self._waived.pop(j, None)
+            return strength, alarm
+        return self._conclude_late(j, now)
+
+    def _conclude_late(self, j: int, now: int) -> tuple[float, Alarm] | None:
+        """As `_conclude`, for a waived change that proves at this row to matter after all."""
+        if not (alarm := self._late_alarm(j, now + 1)):
+            return None
+        del self._waived[j]
+        self._unreported.pop(j, None)
+        self._restart(j, max(alarm.change, self.changes[j][-1]), now)
+        return 0.0, alarm
+
+    def _restart(self, j: int, start: int, now: int) -> None:
+        if start not in self.changes[j][-1:]:
+            self.changes[j].append(start)
+        self._relearnt += [(row, j) for row in self._segments[j].relearnt]
+        # The row of the change itself is often part old and part new.
+        self._segments[j] = self._segment(j, start + 1, now + 1)
 
     def _matters(self, j: int, change: Change, error: float = 0.0) -> bool:
         """Whether a change has the direction asked for, and the size, by two standard errors."""
@@ -254,25 +326,26 @@ class Watch:
         is_large = not least or abs(change.size) >= _SHARE * least + 2 * error
         return is_large and self.settings.is_watched(change.size)
 
-    def _is_echo(self, j: int, own: Alarm) -> bool:
-        """Whether an earlier alarm was for the same moment. If so, the column joins it."""
-        for alarm, stopped in zip(reversed(self.alarms), reversed(self._stopped), strict=True):
-            if j in stopped or alarm.position < own.earliest - _SAME_EVENT_ROWS:
-                break
-            apart = max(own.earliest - alarm.latest, alarm.earliest - own.latest)
-            if apart <= _SAME_EVENT_ROWS:
-                stopped.add(j)
-                if self.names[j] not in [change.name for change in alarm.columns]:
-                    self.echoes.append(Echo(own.position, alarm, own.columns[0]))
-                return True
-        return False
+    def _is_told(self, j: int, own: Alarm) -> bool:
+        """Whether another column's alarm has named this very change already."""
+        (change,) = own.columns
+        return any(
+            shares_date(own, told)
+            and told.columns[0].kind == change.kind
+            and (told.columns[0].size > 0) == (change.size > 0)
+            for told in self._named.get(j, [])
+        )
 
     def _companion(self, j: int, lead: Alarm) -> tuple[float, Change] | None:
-        """Another column's change at the same moment, if it is near the edge of a band."""
+        """Return `(strength, change)` for a column that changed along with the one that stopped."""
         now, segment = lead.position, self._segments[j]
         start, since = segment.start_at(now), max(lead.change, segment.surprise.watched)
-        if self._distances[j, since : now + 1].max(initial=0) < _NAMED_DISTANCE:
-            return None
+        is_out = self._distances[j, since : now + 1].max(initial=0) >= _NAMED_DISTANCE
         past = hindsight.Past(self.names[j], self._adjusted[j, : now + 1], start)
-        found = past.change_at(lead.change, len(self.names))
-        return found if found and self._matters(j, found[1]) else None
+        if not (found := past.change_with(lead, len(self.names), is_out)):
+            return None
+        own = replace(lead, columns=found[1:])
+        if not self._matters(j, found[1]) or self._is_told(j, own):
+            return None
+        self._named.setdefault(j, []).append(own)
+        return found

@@ -50,25 +50,27 @@ def test_each_kind_of_record_gives_its_right_result_95_times_in_100(name, rng):
     cuts=st.lists(st.integers(0, 400), max_size=25),
     period=st.sampled_from([None, 5]),
     train=st.sampled_from([2, 20, 90]),
+    asked=st.sampled_from([{}, {"direction": "down"}, {"min_change": 8}]),
 )
-def test_no_alarm_depends_on_the_cutting_or_on_a_later_row(seed, cuts, period, train):
+def test_no_alarm_depends_on_the_cutting_or_on_a_later_row(seed, cuts, period, train, asked):
     rng = np.random.default_rng(seed)
     x = rng.poisson(5, (400, 3)) + np.outer(TIME[:400] >= 150, [9.0, 4, 0])
     x[280:, 2] *= 4
     x[12:, 0] += 60
     x[330:, 1] += 90
+    x[335:, 1] -= 130
+    x[360:, 0] -= 50
     x[rng.random(x.shape) < 0.05] = np.nan
     x[rng.random(x.shape) < 0.01] = -9999
     x[:40, 1] = np.nan
     whole, watch = (
-        watched(x, period=period, train=train),
-        Watch(["0", "1", "2"], period=period, train=train),
+        watched(x, period=period, train=train, **asked),
+        Watch(["0", "1", "2"], period=period, train=train, **asked),
     )
     for block in np.split(x, sorted(cuts)):
         watch.advance(block)
         assert watch.alarms == [alarm for alarm in whole.alarms if alarm.position < watch.seen]
     assert len(whole.alarms) >= 2
-    assert watch.echoes == whole.echoes
 
 
 def test_an_alarm_comes_from_the_update_of_its_own_row(rng):
@@ -196,10 +198,18 @@ def test_sizes_are_in_the_units_of_the_data(unit, rng):
 
 
 def test_one_step_in_many_columns_is_one_alarm_with_the_strongest_first(rng):
-    watch = watched(noise(rng, 5) * [1, 100, 1, 1, 1] + np.outer(AFTER, [0, 400, 1.2, -12, 0]))
-    (alarm,) = watch.alarms
-    names = [change.name for change in [*alarm.columns, *(echo.change for echo in watch.echoes)]]
-    assert names == ["3", "1", "2"]
+    first, faint = alarms(
+        noise(rng, 5) * [1, 100, 1, 1, 1] + np.outer(AFTER, [0, 400, 1.2, -12, 0])
+    )
+    assert [change.name for change in first.columns] == ["3", "1"]
+    # A column that shows the step only later must not be left to a note.
+    assert [change.name for change in faint.columns] == ["2"]
+    assert faint.earliest <= CHANGE <= faint.latest
+
+
+def test_a_plain_step_in_ten_columns_is_seldom_more_than_one_alarm(rng):
+    counts = [len(alarms(noise(rng, 10)[:200] + 8 * (TIME[:200, None] >= 150))) for _ in range(30)]
+    assert np.mean(np.array(counts) == 1) > 0.95 - 3 * np.sqrt(0.95 * 0.05 / 30)
 
 
 def test_an_alarm_in_one_column_does_not_blind_another(rng):

@@ -81,14 +81,15 @@ def test_a_bad_row_in_a_stream_comes_after_the_alarms_before_it(command, frame):
     assert "standard input: row 602, column 'b': 'oops'" in err
 
 
-def test_ctrl_c_on_a_stream_still_gives_the_summary(command, frame, monkeypatch):
+@pytest.mark.parametrize("flags", ["", "--index day --group remark"])
+def test_ctrl_c_on_a_stream_still_gives_the_summary(command, frame, monkeypatch, flags):
     def read_or_interrupt(self, size=-1):
         if chunk := io.BytesIO.read1(self, size):
             return chunk
         raise KeyboardInterrupt
 
     monkeypatch.setattr(Trickle, "read1", read_or_interrupt)
-    code, out, _ = command("-", frame)
+    code, out, _ = command(f"- {flags}", frame)
     assert (code, out.count("Alarm at"), "3 alarms in 880 rows" in out) == (130, 3, True)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from monitoring.record_kinds import AFTER, CHANGE, DAYS, KINDS, ROWS, TIME, noise, stairs
+from pandas.tseries.holiday import USFederalHolidayCalendar
 
 from qcd.monitoring import monitor
 
@@ -85,6 +86,27 @@ def test_the_advice_is_the_period_that_holds_every_cycle(rng):
     for _ in range(10):
         sine = 10 * np.sin(hours[:240] * np.pi / 6) + rng.normal(size=240)
         assert monitor(sine).periods == {"0": 12}
+
+
+def test_a_long_cycle_is_named_exactly_and_then_left_alone(rng):
+    for _ in range(4):
+        x = 50 * np.sin(np.arange(6 * 288) * np.pi / 144) + rng.normal(size=6 * 288)
+        assert monitor(x).periods == monitor(x, period=287).periods == {"0": 288}
+        assert monitor(x, period=288).periods == {}
+
+
+def test_a_cycle_too_smooth_to_name_gets_no_other_period(rng):
+    years = (10 * np.sin(np.arange(5 * 365) * 2 * np.pi / 365 + phase) for phase in range(12))
+    found = [monitor(x + rng.normal(size=len(x))).periods for x in years]
+    assert all(periods in ({}, {"0": 365}) for periods in found)
+
+
+def test_holidays_in_a_wandering_yield_are_no_season(rng):
+    days = pd.bdate_range("1965", periods=15_000)
+    is_closed = days.isin(USFederalHolidayCalendar().holidays("1965", "2030"))
+    for _ in range(6):
+        walk = 6 + 0.06 * rng.normal(size=len(days)).cumsum()
+        assert monitor(np.where(is_closed, np.nan, walk)).periods == {}
 
 
 def test_the_command_and_the_function_choose_the_same_columns(command, rng):
