@@ -1,5 +1,6 @@
 from . import baselines as baselines
 from . import calibration as calibration
+from . import comparison as comparison
 from . import datasets as datasets
 from . import design as design
 from . import detectors as detectors
@@ -20,6 +21,7 @@ from .baselines import GaussianBaseline as GaussianBaseline
 from .baselines import RankBaseline as RankBaseline
 from .baselines import SelfStarting as SelfStarting
 from .calibration import calibrate as calibrate
+from .comparison import compare as compare
 from .design import design_grid as design_grid
 from .design import lipschitz_grid as lipschitz_grid
 from .design import worst_loss as worst_loss
@@ -30,6 +32,7 @@ from .detectors import Detection as Detection
 from .detectors import MixtureSR as MixtureSR
 from .detectors import ModifiedMSR as ModifiedMSR
 from .detectors import OneSidedTest as OneSidedTest
+from .detectors import Recursion as Recursion
 from .detectors import ShiryaevRoberts as ShiryaevRoberts
 from .detectors import ShiryaevSR as ShiryaevSR
 from .detectors import WindowedMixtureSR as WindowedMixtureSR

@@ -1,6 +1,5 @@
 """How good a detector is: its average delay and its probability of false alarm."""
 
-import warnings
 from concurrent.futures import Executor
 from typing import Any
 
@@ -9,20 +8,34 @@ from numpy.typing import ArrayLike
 
 from qcd import exact, renewal, validation
 from qcd.baselines import SelfStarting
+from qcd.change_times import ChangeTime
 from qcd.detectors import Detector
 from qcd.estimate import Estimate
+from qcd.exact.one_chart import one_chart
+from qcd.simulation import rare
 from qcd.simulation.estimates import Effort, UnreliableEstimate, simulated
+from qcd.simulation.subjects import (
+    checked_detector,
+    is_own_prior,
+    must_count,
+    refuse_baseline,
+    require_own_prior,
+    timing_of,
+    trusts_own_prior,
+    without_baseline,
+)
 from qcd.simulation.truth import OwnPrior, Truth, Weighted, truth_from
 from qcd.validation import Floats
 
 
 def average_delay(
     detector: Detector | SelfStarting,
-    true: ArrayLike | None = None,
+    true: Any = None,
     runs: int = 100_000,
     seed: int | None = None,
     *,
     prior: Any = None,
+    change_time: Any = None,
     alphas: ArrayLike | None = None,
     log_thresholds: ArrayLike | None = None,
     method: str = "simulate",
@@ -37,18 +50,24 @@ def average_delay(
     Parameters
     ----------
     detector
-        Its ``rho`` is also that of the simulated change times. A :class:`SelfStarting` detector
-        is simulated on Gaussian noise, with the change times counted from the end of its training.
+        Any detector. A :class:`SelfStarting` one is simulated on Gaussian noise, with the change
+        times counted from the end of its training.
     true
         The true post-change parameter, or a list with one per source, in which None means that
-        the source does not change.
+        the source does not change. For a change that grows or fades, give a function that returns
+        this for each age of the change. The age is 1 at the first changed observation.
     runs
         The number of paths.
     seed
         Required by a simulation.
     prior
-        Instead of ``true``, average over the parameter as in Section II-B: a dict from
-        parameters to weights, a scipy distribution, or a list with one per source.
+        A law of the change's *size*, and not of its time. In place of ``true``, it averages over
+        the parameter as in Section II-B: a dict from parameters to weights, a scipy distribution,
+        or a list with one per source.
+    change_time
+        When the change really comes: a scipy distribution on 1, 2, ..., or one time. By default
+        it is geometric with the detector's ``rho``. A detector without ``rho`` needs it. The exact
+        method then serves one chart only, and the renewal method none.
     alphas
         Measure at the proved threshold for each alpha, in one pass over the same paths. The
         estimate then holds arrays.
@@ -78,7 +97,7 @@ def average_delay(
     """
     subject, detector = detector, checked_detector(detector)
     check_method(method, ("simulate", "exact", "renewal"))
-    detector.require_prior("ADD")
+    timing = timing_of(detector, change_time, "ADD")
     if method != "simulate":
         refuse_baseline(subject, method)
     truth = truth_from(detector.sources, true, prior)
@@ -86,14 +105,15 @@ def average_delay(
         raise ValueError("true is missing: give the true post-change parameter, or a prior for it")
     thresholds = chosen_thresholds(detector, alphas, log_thresholds)
     if method == "exact":
-        estimate = _exact_delay(detector, _weighted(truth, method), thresholds)
+        estimate = _exact_delay(detector, _weighted(truth, method), timing, thresholds)
     elif method == "renewal":
+        require_own_prior(detector, timing)
         truth = _weighted(truth, method)
         forecasts = [renewal.average_delay(detector, each, thresholds) for each in truth.parameters]
         estimate = renewal.Forecast.averaged(forecasts, truth.weights).estimate()
     else:
         effort = Effort(runs, seed, workers, executor, max_delay)
-        estimate = simulated(subject, "delay", truth, thresholds, effort)
+        estimate = simulated(subject, "delay", truth, timing, thresholds, effort)
     return estimate[0] if alphas is None and log_thresholds is None else estimate
 
 
@@ -102,8 +122,9 @@ def false_alarm_probability(
     runs: int = 100_000,
     seed: int | None = None,
     *,
-    true: ArrayLike | None = None,
+    true: Any = None,
     prior: Any = None,
+    change_time: Any = None,
     alphas: ArrayLike | None = None,
     log_thresholds: ArrayLike | None = None,
     method: str | None = None,
@@ -118,83 +139,58 @@ def false_alarm_probability(
     Parameters
     ----------
     method
-        ``"posterior"`` averages :math:`1 / (1 + \rho \operatorname{mean}_i R_\tau)`, with the true
-        parameter drawn uniformly from the grid, or from ``WindowedMixtureSR``'s own prior.
-        Its relative error hardly depends on alpha. It is large if
-        every alarm overshoots hugely, as with a shift of ten standard deviations or hundreds
-        of sources; a standard error above a fifth of the value gives a warning.
+        ``"posterior"``, the default, averages the posterior probability that the change has not
+        come by the alarm. Its relative error hardly depends on alpha. It is large if every alarm
+        overshoots hugely, as with a shift of ten standard deviations or hundreds of sources; a
+        standard error above a fifth of the value gives a warning.
         ``"count"`` counts false alarms. If it sees none it reports 0 with standard error
-        1 / runs, so that three standard errors are the usual 95 % bound.
+        1 / runs, so that three standard errors are the usual 95 % bound. It is the default for a
+        baseline with ``lags``, and for a family whose draws do not follow its ``distribution``.
         ``"exact"`` solves the integral equation of one chart or two, and ``"renewal"`` forecasts.
-        The default is ``"posterior"``, but ``"count"`` for a detector with no grid, and for a
-        baseline with ``lags``. Other baselines give exactly normal scores, so every method but
-        ``"count"`` skips them and measures the detector alone.
+        Other baselines give exactly normal scores, so every method but ``"count"`` skips them
+        and measures the detector alone.
     true
         PFA depends neither on it nor on ``prior``. Given one, ``"count"`` follows each run
         through the change to its alarm, which lets you see that.
+
+    Notes
+    -----
+    The posterior method draws a change for each run. For the library's detectors, under their
+    own ``rho``, that is one of the detector's guesses. Any other rule may alarm on something that
+    its grid does not hold. It gets changes of many sizes in both directions, of one source or of
+    all, and for Gaussian data of the spread as well as the mean. That takes several times as long.
+    A rule that alarms on something else again, such as a pattern in time, gets a warning if its
+    nearest misses on quiet data show this. Alarms that are rarer than those misses can escape it.
     """
     subject, detector = detector, checked_detector(detector)
     if method is None:
         method = "count" if must_count(subject) else "posterior"
     check_method(method, ("posterior", "count", "exact", "renewal"))
-    detector.require_prior("PFA")
+    timing = timing_of(detector, change_time, "PFA")
     subject = subject if method == "count" else without_baseline(subject, method)
     truth = truth_from(detector.sources, true, prior)
     thresholds = chosen_thresholds(detector, alphas, log_thresholds)
+    effort = Effort(runs, seed, workers, executor, max_delay)
     if method == "exact":
-        values = [
-            exact.false_alarm_probability(each) for each in at_thresholds(detector, thresholds)
-        ]
+        values = [_exact_pfa(detector.at_lowest_threshold(each), timing) for each in thresholds]
         estimate = Estimate(np.array(values), np.zeros(len(values)))
     elif method == "renewal":
+        require_own_prior(detector, timing)
         estimate = renewal.false_alarm_probability(detector, thresholds).estimate()
+    elif method == "count":
+        estimate = simulated(subject, method, truth, timing, thresholds, effort)
     else:
-        if method == "posterior":
-            detector.sources.require_grid("method='posterior', unlike method='count',")
-            truth = OwnPrior(detector)
-        effort = Effort(runs, seed, workers, executor, max_delay)
-        estimate = simulated(subject, method, truth, thresholds, effort)
-        if method == "posterior" and runs >= 1000 and np.any(5 * estimate.se > estimate.value):
-            warnings.warn(
+        if is_trusted := trusts_own_prior(detector, timing):
+            estimate = simulated(subject, method, OwnPrior(detector), timing, thresholds, effort)
+        else:
+            estimate = rare.false_alarm_probability(detector, timing, thresholds, effort)
+        if (runs >= 1000 or not is_trusted) and np.any(5 * estimate.se > estimate.value):
+            validation.warn(
                 "a few runs carry this estimate of PFA, so it and its standard error may both be "
                 "far too low: raise runs, or use method='exact' for one chart",
                 UnreliableEstimate,
-                stacklevel=2,
             )
     return estimate[0] if alphas is None and log_thresholds is None else estimate
-
-
-def checked_detector(subject: Detector | SelfStarting) -> Detector:
-    """The detector itself, or the one behind the baseline."""
-    if isinstance(subject, SelfStarting):
-        return subject.detector
-    if not isinstance(subject, Detector):
-        raise ValueError(f"detector is {subject!r}, but must be a detector such as qcd.MSR(...)")
-    return subject
-
-
-def must_count(subject: Detector | SelfStarting) -> bool:
-    """Whether counting is the only way to measure its PFA."""
-    has_lags = isinstance(subject, SelfStarting) and subject.baseline.exact_for is None
-    return has_lags or not checked_detector(subject).sources.has_grid
-
-
-def without_baseline(subject: Detector | SelfStarting, method: str) -> Detector:
-    """The detector alone, which has the same false alarms if the baseline's scores are exact."""
-    if isinstance(subject, SelfStarting) and subject.baseline.exact_for is None:
-        raise ValueError(
-            f"method={method!r} needs scores that are exactly N(0, 1), and a baseline with lags "
-            "has none: leave method at its default"
-        )
-    return checked_detector(subject)
-
-
-def refuse_baseline(subject: Detector | SelfStarting, method: str) -> None:
-    """After a change the scores of a baseline are dependent, which only a simulation can follow."""
-    if isinstance(subject, SelfStarting):
-        raise ValueError(
-            f"method={method!r} cannot follow a baseline after the change: use method='simulate'"
-        )
 
 
 def check_method(method: str, methods: tuple[str, ...]) -> None:
@@ -218,23 +214,32 @@ def chosen_thresholds(detector: Detector, alphas: Any, log_thresholds: Any) -> F
     return np.array([detector.paper_log_threshold(alpha) for alpha in alphas])
 
 
-def at_thresholds(detector: Detector, thresholds: Floats) -> list[Detector]:
-    """The detector at each lowest log threshold, with the differences between its charts kept."""
-    offsets = np.subtract(detector.log_threshold, np.min(detector.log_threshold))
-    return [detector.with_threshold(log_threshold=lowest + offsets) for lowest in thresholds]
-
-
 def _weighted(truth: Truth, method: str) -> Weighted:
     if not isinstance(truth, Weighted):
-        raise ValueError(f"method={method!r} needs true, or a prior given as a dict of weights")
+        raise ValueError(
+            f"method={method!r} needs true, as a number, or a prior given as a dict of weights"
+        )
     if np.isnan(truth.parameters).any():
         raise ValueError(f"method={method!r} needs a true parameter for every source, not None")
     return truth
 
 
-def _exact_delay(detector: Detector, truth: Weighted, thresholds: Floats) -> Estimate:
+def _exact_delay(
+    detector: Detector, truth: Weighted, timing: ChangeTime, thresholds: Floats
+) -> Estimate:
+    def delay(rule: Detector, true: float) -> float:
+        if is_own_prior(rule, timing):
+            return exact.average_delay(rule, true)
+        return one_chart(rule).delay(true, timing)
+
     values = [
-        truth.weights @ [exact.average_delay(each, float(true[0])) for true in truth.parameters]
-        for each in at_thresholds(detector, thresholds)
+        truth.weights @ [delay(rule, float(true[0])) for true in truth.parameters]
+        for rule in map(detector.at_lowest_threshold, thresholds)
     ]
     return Estimate(np.array(values), np.zeros(len(values)))
+
+
+def _exact_pfa(detector: Detector, timing: ChangeTime) -> float:
+    if is_own_prior(detector, timing):
+        return exact.false_alarm_probability(detector)
+    return one_chart(detector).false_alarm_probability(timing)

@@ -8,21 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qcd import validation
+from qcd import change_times, validation
 from qcd.baselines import SelfStarting
+from qcd.change_times import ChangeTime, Fixed
 from qcd.detectors import Detector
 from qcd.estimate import Estimate
-from qcd.evaluation import (
-    at_thresholds,
-    check_method,
-    checked_detector,
-    chosen_thresholds,
-    refuse_baseline,
-    without_baseline,
-)
-from qcd.exact.one_chart import one_chart
+from qcd.evaluation import check_method, chosen_thresholds
+from qcd.exact.one_chart import one_chart, one_chart_or_two
 from qcd.simulation.estimates import Effort, UnreliableEstimate, simulated
-from qcd.simulation.truth import Weighted, no_change
+from qcd.simulation.subjects import checked_detector, inner, refuse_baseline, without_baseline
+from qcd.simulation.truth import Truth, Weighted, no_change, truth_from
 from qcd.validation import Floats
 
 # A simulated steady state is the latest of these change times that enough runs reach.
@@ -31,11 +26,11 @@ _LATE_TIMES, _ENOUGH_LEFT, _PILOT_RUNS = tuple(2**k for k in range(1, 11)), 0.5,
 
 def run_length(
     detector: Detector | SelfStarting,
-    true: ArrayLike | None = None,
+    true: Any = None,
     runs: int = 10_000,
     seed: int | None = None,
     *,
-    change_time: float = 1,
+    change_time: Any = 1,
     log_thresholds: ArrayLike | None = None,
     method: str = "simulate",
     workers: int | None = None,
@@ -54,21 +49,24 @@ def run_length(
     detector
         Any detector. Its ``rho``, if it has one, enters its statistic but draws no change time.
     true
-        The post-change parameter, or a list with one per source. None means no change.
+        The post-change parameter, a list with one per source, or a function of the change's age,
+        as in :func:`average_delay`. None means no change.
     runs
         The number of paths. Those that alarm before the change are left out of the mean, and of
         the estimate's ``runs``.
     seed
         Required by a simulation.
     change_time
-        k, the first post-change observation. ``math.inf`` gives the limit of late changes, the
-        steady state. A simulation then takes the last k of 2, 4, ..., 1,024 that half of the runs
-        reach, and warns if k / 2 gives a clearly different answer.
+        k, the first post-change observation, or a scipy distribution to draw it from.
+        ``math.inf`` gives the limit of late changes, the steady state. A simulation then takes the
+        last k of 2, 4, ..., 1,024 that half of the runs reach, and warns if k / 2 gives a clearly
+        different answer.
     log_thresholds
         Measure at each of these thresholds, on the same paths. The estimate then holds arrays.
     method
         ``"simulate"``, or ``"exact"`` for one chart on a Gaussian or exponential family, and for
-        one :class:`CUSUM` chart on Poisson or Bernoulli observations.
+        one :class:`CUSUM` chart on Poisson or Bernoulli observations. With k = 1 it also serves
+        two charts, such as the two-sided CUSUM.
     workers, executor, max_delay
         As in :func:`average_delay`.
 
@@ -84,30 +82,31 @@ def run_length(
     subject, detector = detector, checked_detector(detector)
     check_method(method, ("simulate", "exact"))
     truth, thresholds = _truth(detector, true), chosen_thresholds(detector, None, log_thresholds)
-    if not (isinstance(change_time, float) and change_time == math.inf):
-        change_time = validation.whole_number(change_time, "change_time", minimum=1)
+    is_steady = isinstance(change_time, float) and change_time == math.inf
+    timing = None if is_steady else change_times.checked(change_time)
     effort = Effort(runs, seed, workers, executor, max_delay)
     if method == "exact":
         law = _exact_law(subject, truth)
-        each = [detector] if log_thresholds is None else at_thresholds(detector, thresholds)
-        values = [one_chart(chart).run_length(law, change_time) for chart in each]
+        each = (
+            [detector] if log_thresholds is None else map(detector.at_lowest_threshold, thresholds)
+        )
+        values = [_exact_run_length(chart, law, timing) for chart in each]
         estimate = Estimate(np.array(values), np.zeros(len(values)))
-    elif change_time == math.inf:
+    elif timing is None:
         estimate = _steady_state(subject, truth, thresholds, effort)
     else:
-        estimate = simulated(
-            subject, "run_length", truth, thresholds, effort, change_time=change_time
-        )
+        estimate = simulated(subject, "run_length", truth, timing, thresholds, effort)
     return estimate[0] if log_thresholds is None else estimate
 
 
 def survival(
     detector: Detector | SelfStarting,
     steps: ArrayLike,
-    true: ArrayLike | None = None,
+    true: Any = None,
     runs: int = 10_000,
     seed: int | None = None,
     *,
+    change_time: Any = 1,
     method: str = "simulate",
     workers: int | None = None,
     executor: Executor | None = None,
@@ -122,12 +121,15 @@ def survival(
     steps
         One n, or a list of them. With a list the estimate holds arrays.
     true
-        The parameter of all observations, from the first on. None means no change.
+        As in :func:`run_length`. None means no change.
+    change_time
+        The first post-change observation, or a scipy distribution to draw it from. The steps
+        still count from the first observation of all.
     runs
         The number of paths. If none or all of them survive, the standard error is 1 / runs.
     method
-        As in :func:`run_length`. An exact value has an absolute error of up to 1e-15 on top of
-        its relative error.
+        As in :func:`run_length`, but ``"exact"`` serves one chart and one change time. An exact
+        value has an absolute error of up to 1e-15 on top of its relative error.
     seed, workers, executor
         As in :func:`run_length`.
     max_delay
@@ -146,8 +148,13 @@ def survival(
     is_count = (given >= 0) & (given % 1 == 0) & (given < 2**62)
     validation.require(is_count, given, "steps", "a whole number from 0 to 2^62")
     times = validation.finite_vector(np.atleast_1d(given), "steps").astype(np.int64)
+    timing = change_times.checked(change_time)
     if method == "exact":
-        values = one_chart(detector).survival(_exact_law(subject, truth), times)
+        if not isinstance(timing, Fixed):
+            raise ValueError(
+                "method='exact' needs one change_time here, and not a law; simulate instead"
+            )
+        values = one_chart(detector).survival(_exact_law(subject, truth), times, timing.time)
         estimate = Estimate(values, np.zeros(len(values)))
     else:
         limit = detector.affordable_steps if max_delay is None else max_delay
@@ -158,19 +165,21 @@ def survival(
             )
         threshold = chosen_thresholds(detector, None, None)
         estimate = _survival(
-            subject, truth, threshold, times, Effort(runs, seed, workers, executor)
+            subject, truth, timing, threshold, times, Effort(runs, seed, workers, executor)
         )
     return estimate if given.ndim else estimate[0]
 
 
-def _truth(detector: Detector, true: Any) -> Weighted:
-    if true is None:
-        return no_change(detector.sources)
-    return Weighted(detector.sources.check_parameters(true, "true")[np.newaxis], np.ones(1))
+def _truth(detector: Detector, true: Any) -> Truth:
+    return truth_from(detector.sources, true, None) or no_change(detector.sources)
 
 
-def _exact_law(subject: Detector | SelfStarting, truth: Weighted) -> float | None:
+def _exact_law(subject: Detector | SelfStarting, truth: Truth) -> float | None:
     """The parameter of the first source, or None for no change, if the exact method may serve."""
+    if not isinstance(truth, Weighted):
+        raise ValueError(
+            "method='exact' needs true as a number, and not a function; simulate instead"
+        )
     true = float(truth.parameters[0, 0])
     if math.isnan(true):
         without_baseline(subject, "exact")
@@ -179,24 +188,38 @@ def _exact_law(subject: Detector | SelfStarting, truth: Weighted) -> float | Non
     return true
 
 
+def _exact_run_length(detector: Detector, true: float | None, timing: ChangeTime | None) -> float:
+    if timing == Fixed(1):
+        return one_chart_or_two(detector).run_length(true)
+    if timing is None or isinstance(timing, Fixed):
+        return one_chart(detector).run_length(true, math.inf if timing is None else timing.time)
+    return one_chart(detector).delay(true, timing, conditional=True)
+
+
 def _survival(
-    subject: Detector | SelfStarting, truth: Weighted, threshold: Floats, times: Any, effort: Effort
+    subject: Detector | SelfStarting,
+    truth: Truth,
+    timing: ChangeTime,
+    threshold: Floats,
+    times: Any,
+    effort: Effort,
 ) -> Estimate:
     steps = tuple(map(int, times))
-    design = {"change_time": 1, "cut": max(1, *steps), "steps": steps}
-    return simulated(subject, "survival", truth, threshold, effort, **design)
+    quiet = timing.time - 1 if isinstance(timing, Fixed) else 0
+    design = {"cut": max(1, max(steps) - quiet), "steps": steps}
+    return simulated(subject, "survival", truth, timing, threshold, effort, **design)
 
 
 def _steady_state(
-    subject: Detector | SelfStarting, truth: Weighted, thresholds: Floats, effort: Effort
+    subject: Detector | SelfStarting, truth: Truth, thresholds: Floats, effort: Effort
 ) -> Estimate:
-    quiet = no_change(checked_detector(subject).sources)
+    quiet = no_change(inner(subject).sources)
     pilot = Effort(_PILOT_RUNS, effort.spawned(0).seed, effort.workers, effort.executor)
     reached = np.subtract(_LATE_TIMES, 1)
-    left = _survival(subject, quiet, thresholds.min(keepdims=True), reached, pilot)
+    left = _survival(subject, quiet, Fixed(1), thresholds.min(keepdims=True), reached, pilot)
     late = _LATE_TIMES[max(0, int(np.sum(left.value >= _ENOUGH_LEFT)) - 1)]
     estimate, earlier = (
-        simulated(subject, "run_length", truth, thresholds, own, change_time=k)
+        simulated(subject, "run_length", truth, Fixed(k), thresholds, own)
         for own, k in ((effort, late), (effort.spawned(1), late // 2))
     )
     if np.any(np.abs(estimate.value - earlier.value) > 4 * np.hypot(estimate.se, earlier.se)):

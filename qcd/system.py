@@ -1,15 +1,37 @@
 """What several packages ask of the machine: how many cores it has, and writes that cannot tear."""
 
+import math
 import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+_GROUPS, _OWN_GROUPS = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+
 
 def usable_cores() -> int:
-    """The cores that this process may run on, which can be fewer than the machine has."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may run on, and that a container's CPU quota lets it use."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([cores or 1, *_quotas()])
+
+
+def _quotas() -> Iterator[int]:
+    """The CPU quota, in whole cores, of each Linux control group that holds this process."""
+    # Inside a container the process's own group is mounted as the root.
+    own = {line.rpartition(":")[2].lstrip("/") for line in _words(_OWN_GROUPS)} | {""}
+    for group in {each for name in own for each in (Path(name), *Path(name).parents)}:
+        older = [_GROUPS / "cpu" / group / f"cpu.cfs_{name}_us" for name in ("quota", "period")]
+        for limit in (_words(_GROUPS / group / "cpu.max"), _words(older[0]) + _words(older[1])):
+            if len(limit) == 2 and all(word.isdigit() and int(word) for word in limit):
+                yield math.ceil(int(limit[0]) / int(limit[1]))
+
+
+def _words(path: Path) -> list[str]:
+    try:
+        return path.read_text(encoding="utf-8").split()
+    except (OSError, ValueError):
+        return []
 
 
 def unused(path: Path) -> Path:

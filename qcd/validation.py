@@ -1,6 +1,8 @@
 """Argument checks. Each raises a ValueError that names the argument and the position."""
 
+import inspect
 import reprlib
+import warnings
 from numbers import Integral, Real
 from typing import Any
 
@@ -9,6 +11,16 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+
+_WRAPPERS = ("qcd.", "numpy.", "dataclasses")
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warn at the nearest line of the caller's own code, however deep in the library we are."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith(_WRAPPERS):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def position(name: str, where: tuple[int, ...]) -> str:

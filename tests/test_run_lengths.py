@@ -172,7 +172,7 @@ WATCH = qcd.SelfStarting(CUSUM, qcd.GaussianBaseline(lags=1))
         (lambda: qcd.run_length(CUSUM, 1, 10, 1, change_time=10**4), "only 0 of 10 runs"),
         (lambda: qcd.run_length(CUSUM, 1, 10, 1, change_time=10**9), "too late to simulate"),
         (lambda: qcd.run_length(CUSUM, None, 10, 1, max_delay=5), "Nothing changes"),
-        (lambda: qcd.run_length(qcd.CUSUM(MEAN, [1, 2], 3), method="exact"), "one chart"),
+        (lambda: qcd.run_length(qcd.CUSUM(MEAN, [1, 2, 3], 3), method="exact"), "one chart"),
         (lambda: qcd.run_length(qcd.ShiryaevRoberts(qcd.Poisson(), 2, 3), method="exact"), "not P"),
         (lambda: qcd.run_length(qcd.CUSUM(qcd.Poisson(), 0, 3), method="exact"), "inside"),
         (lambda: qcd.run_length(WATCH, method="exact"), "lags"),

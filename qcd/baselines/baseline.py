@@ -11,6 +11,7 @@ from qcd import validation
 from qcd.baselines.stages import LeastSquares, Ranks
 from qcd.baselines.stream import ScoreStream
 from qcd.baselines.ties import TieCount
+from qcd.overrides import defined_in, is_built_in
 from qcd.validation import Floats
 
 Stages = list[Callable[[Floats], Floats]]
@@ -53,13 +54,20 @@ class Baseline(ABC):
 
     @property
     def exact_for(self) -> str | None:
-        """In words, the data whose scores are proved independent N(0, 1); None with lags."""
-        if self.lags:
+        """In words, the data whose scores are proved independent N(0, 1).
+
+        It is None with lags, and for a subclass that computes its scores in its own way.
+        """
+        if self.lags or not self._has_built_in_scores:
             return None
         level = "a level for each season" if self.period else "one level"
         if self.trend:
             level = f"a straight line{f' plus {level}' if self.period else ''}"
         return f"independent Gaussian noise of one variance around {level}"
+
+    @property
+    def _has_built_in_scores(self) -> bool:
+        return all(is_built_in(defined_in(self, name)) for name in ("scores", "stream", "_stages"))
 
     def scores(self, x: ArrayLike) -> Floats:
         """The score of each observation, from it and the earlier ones alone.
@@ -157,7 +165,7 @@ class RankBaseline(Baseline):
 
     @property
     def exact_for(self) -> str | None:
-        if self._ranks_errors:
+        if self._ranks_errors or not self._has_built_in_scores:
             return super().exact_for
         return f"independent observations of any one law{' for each season' * bool(self.period)}"
 

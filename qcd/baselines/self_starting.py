@@ -189,11 +189,14 @@ def _is_standard_normal(family: Family) -> bool:
 
 def _moved(found: Detection, rows: int, x: Any = None) -> Detection:
     """The same alarm, counted from ``rows`` earlier, with the labels of x."""
-    if found.stopping_time is None or found.change_time is None:
-        return found
-    stop, change = found.stopping_time + rows, found.change_time + rows
-    positions = [stop - 1, change - 1]
-    index, change_index = x.index[positions].tolist() if hasattr(x, "iloc") else positions
+
+    def moved(time: int | None) -> tuple[int | None, Any]:
+        if time is None:
+            return None, None
+        position = time + rows - 1
+        return position + 1, x.index[[position]].tolist()[0] if hasattr(x, "iloc") else position
+
+    (stop, index), (change, change_index) = moved(found.stopping_time), moved(found.change_time)
     return replace(
         found, stopping_time=stop, index=index, change_time=change, change_index=change_index
     )

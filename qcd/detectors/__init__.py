@@ -10,9 +10,11 @@ from qcd.detectors.charts import (
     ShiryaevSR,
 )
 from qcd.detectors.classical import CUSUM, ShiryaevRoberts
-from qcd.detectors.contract import StoppingRule
+from qcd.detectors.contract import Form, StoppingRule
+from qcd.detectors.distant import DistantGrid
 from qcd.detectors.glr import GLRSR
 from qcd.detectors.monitor import Detection, Monitor
+from qcd.detectors.recursion import Recursion
 from qcd.detectors.sources import Sources
 from qcd.detectors.stream import Stream
 from qcd.detectors.subsets import WindowedMixtureSR
@@ -26,10 +28,13 @@ __all__ = [
     "ChartDetector",
     "Detection",
     "Detector",
+    "DistantGrid",
+    "Form",
     "MixtureSR",
     "ModifiedMSR",
     "Monitor",
     "OneSidedTest",
+    "Recursion",
     "ShiryaevRoberts",
     "ShiryaevSR",
     "Sources",

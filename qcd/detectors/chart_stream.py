@@ -10,6 +10,7 @@ from scipy.special import logsumexp
 from qcd.detectors.sources import Sources
 from qcd.detectors.stream import Parameter, Stream
 from qcd.kernels import charts as kernel
+from qcd.overrides import keeps
 from qcd.validation import Floats
 
 _NOT_WANTED = np.empty((0, 0))
@@ -19,7 +20,14 @@ class ChartStream(Stream):
     """One chart for each point of the grid, or of the product of several grids."""
 
     @np.errstate(under="ignore")
-    def __init__(self, sources: Sources, prior_rate: float, form: int, offsets: Any = 0.0) -> None:
+    def __init__(
+        self,
+        sources: Sources,
+        prior_rate: float,
+        form: int,
+        offsets: Any = 0.0,
+        head_start: float = -math.inf,
+    ) -> None:
         self.sources, self.form = sources, form
         charts = self.charts = np.zeros(sources.product_size(), dtype=kernel.CHART)
         if sources.count == 1:
@@ -28,7 +36,8 @@ class ChartStream(Stream):
             charts["slope"] = 1.0
         charts["intercept"] += prior_rate
         charts["offset"], charts["weight"] = offsets, np.exp(-offsets)
-        charts["log_c"] = 0.0 if form == kernel.FIRST else -np.inf
+        charts["log_c"] = 0.0 if form == kernel.FIRST else head_start
+        charts["shrink"] = math.exp(-abs(head_start))
         charts["ratio"], charts["start"] = 1.0, 1
 
     def features(self, x: Floats) -> Floats:
@@ -47,6 +56,8 @@ class ChartStream(Stream):
         return margins[:taken]
 
     def advance_each(self, x: Floats) -> Floats:
+        if not keeps(self, ChartStream, "advance"):
+            return super().advance_each(x)
         each = np.empty((len(x), self.charts.size))
         self.advance(x, each=each)
         return each
@@ -82,11 +93,12 @@ class ChartStream(Stream):
     def log_statistic(self) -> float:
         each = self.chart_statistics()
         if self.form == kernel.MEAN:
-            return float(logsumexp(each)) - math.log(each.size)
+            return float(logsumexp(each - self.charts["offset"])) - math.log(each.size)
         return float(each.max())
 
     def likeliest(self) -> tuple[int, Parameter]:
-        best = int(np.argmax(self.charts["log_c"]))
+        log_weights = -self.charts["offset"] if self.form == kernel.MEAN else 0.0
+        best = int(np.argmax(self.charts["log_c"] + log_weights))
         choices, rest = [], best
         for size in self.sources.sizes[::-1].tolist():
             rest, choice = divmod(rest, size)

@@ -1,7 +1,7 @@
 """The procedures that run one recursion per chart."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
@@ -9,10 +9,12 @@ import numpy as np
 from qcd import validation
 from qcd.detectors.base import Detector
 from qcd.detectors.chart_stream import ChartStream
+from qcd.detectors.contract import Form
 from qcd.detectors.sources import Sources
 from qcd.families import Family
 from qcd.kernels import charts as kernel
 from qcd.kernels import linear_charts
+from qcd.overrides import defined_in, is_built_in, keeps
 from qcd.validation import Floats, Integers
 
 _FORMS = {"sum": kernel.SUM, "mean": kernel.MEAN, "max": kernel.MAX, "first": kernel.FIRST}
@@ -35,6 +37,11 @@ class ChartDetector(Detector):
         Sets the proved threshold, which guarantees :math:`\mathrm{PFA} \le \alpha`.
     log_threshold
         Sets :math:`\log B` instead: one number or, except for the mixture, one per chart.
+
+    Notes
+    -----
+    With one source, a chart must exceed the threshold, as in the paper's Section III. With
+    several, it is enough to reach it, as in Section IV. The difference matters only for counts.
     """
 
     family: Any
@@ -71,13 +78,35 @@ class ChartDetector(Detector):
             5_000_000, 20_000_000 // self.floats_per_row, 10**8 // self.sources.product_size()
         )
 
+    @property
+    def _chart_form(self) -> Form:
+        return Form(self.form)
+
+    @property
+    def _chart_offsets(self) -> Any:
+        """How much higher than the others each chart must climb, on the log scale."""
+        return np.subtract(self.log_threshold, np.min(self.log_threshold))
+
     def stream(self) -> ChartStream:
-        offsets = np.subtract(self.log_threshold, np.min(self.log_threshold))
-        return ChartStream(self.sources, self.prior_rate, _FORMS[self.form], offsets)
+        kind, head_start = _FORMS[self.form], self._chart_form.head_start
+        return ChartStream(self.sources, self.prior_rate, kind, self._chart_offsets, head_start)
+
+    def recursion(self) -> Form | None:
+        is_unchanged = keeps(self, ChartDetector, "stream") and self._follows_the_stated_rule()
+        return self._chart_form if is_unchanged else None
+
+    @property
+    def prior_explains_alarms(self) -> bool:
+        return keeps(self, ChartDetector, "stream") or super().prior_explains_alarms
 
     def _fits_linear_kernel(self, levels: Floats) -> bool:
-        highest = np.abs(levels).max() + np.ptp(self.log_threshold)
-        return self.form != "first" and highest < linear_charts.HIGHEST_LOG_THRESHOLD
+        highest = max(np.abs(levels).max(), self._chart_form.head_start) + np.ptp(
+            self._chart_offsets
+        )
+        is_unchanged = keeps(self, ChartDetector, "stream")
+        return (
+            is_unchanged and self.form != "first" and highest < linear_charts.HIGHEST_LOG_THRESHOLD
+        )
 
     def first_crossings(self, x: Floats, bounds: Integers, levels: Floats) -> Integers:
         if not self._fits_linear_kernel(levels):
@@ -87,7 +116,10 @@ class ChartDetector(Detector):
     def crossings_and_odds(
         self, x: Floats, bounds: Integers, levels: Floats
     ) -> tuple[Integers, Floats]:
-        if not self._fits_linear_kernel(levels):
+        replaced = all(
+            is_built_in(defined_in(self, name)) for name in ("first_crossings", "log_mean_r")
+        )
+        if not (replaced and self.recursion() and self._fits_linear_kernel(levels)):
             return super().crossings_and_odds(x, bounds, levels)
         times, mean_r = self._linear_crossings(x, bounds, levels)
         return times, np.log(mean_r)
@@ -95,9 +127,11 @@ class ChartDetector(Detector):
     def _linear_crossings(
         self, x: Floats, bounds: Integers, levels: Floats
     ) -> tuple[Integers, Floats]:
-        stream = self.stream()
+        stream, start = self.stream(), math.exp(self._chart_form.head_start)
         line = [stream.charts[name].copy() for name in ("slope", "intercept", "weight")]
-        return linear_charts.first_crossings(stream.features(x), bounds, *line, stream.form, levels)
+        return linear_charts.first_crossings(
+            stream.features(x), bounds, *line, stream.form, start, levels
+        )
 
 
 class MSR(ChartDetector):
@@ -154,11 +188,12 @@ class ModifiedMSR(ChartDetector):
     form = "max"
 
 
+@dataclass(frozen=True)
 class MixtureSR(ChartDetector):
     r"""Stop when the mean of the charts' :math:`R_n` exceeds :math:`B`. This is not in the paper.
 
-    The charts are those of :class:`MSR`. At the same ``alpha`` the mixture stops no later than
-    M-SR.
+    The charts are those of :class:`MSR`. With equal weights and the same ``alpha``, the mixture
+    stops no later than M-SR.
 
     Parameters
     ----------
@@ -170,17 +205,61 @@ class MixtureSR(ChartDetector):
     rho
         The chance :math:`\rho` of a change at each observation, given that none has come.
     alpha
-        Sets :math:`B = 1 / (\rho \alpha)`, which guarantees :math:`\mathrm{PFA} \le \alpha`.
+        Sets :math:`B = 1 / (\rho \alpha)`, which guarantees :math:`\mathrm{PFA} \le \alpha` for
+        any weights.
     log_threshold
         Sets :math:`\log B` in place of ``alpha``.
+    weights
+        A positive weight for each chart in the mean, equal by default. They are scaled to add
+        up to 1. A chart with more weight alarms sooner, at the expense of the others.
     """
+
+    weights: Any = field(default=None, kw_only=True)
 
     form = "mean"
     allows_chart_thresholds = False
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.weights is not None:
+            weights = validation.finite_vector(self.weights, "weights")
+            validation.require(weights > 0, weights, "weights", "positive")
+            if len(weights) != (charts := self.sources.product_size()):
+                raise ValueError(
+                    f"weights has {len(weights)} values, but needs {charts}: one per chart"
+                )
+            self.set_fields(weights=tuple((weights / weights.sum()).tolist()))
+
     def paper_log_threshold(self, alpha: float) -> float:
         """log B = log(1 / (rho alpha)), which guarantees PFA <= alpha."""
         return -math.log(self.rho) - math.log(validation.probability(alpha, "alpha"))
+
+    @property
+    def _chart_form(self) -> Form:
+        return Form(self.form, weights=self.weights)
+
+    @property
+    def _chart_offsets(self) -> Any:
+        return 0.0 if self.weights is None else -np.log(self.weights) - self.log_charts
+
+    def draw_parameters(self, rng: np.random.Generator, runs: int) -> Floats:
+        """Each chart's parameters, with its weight."""
+        if self.weights is None:
+            return super().draw_parameters(rng, runs)
+        sources, charts = self.sources, rng.choice(len(self.weights), runs, p=self.weights)
+        choices = np.transpose(np.unravel_index(charts, tuple(sources.sizes)))
+        return sources.parameters[choices, np.arange(sources.count)]
+
+    def log_mean_r(self, x: Floats, firsts: Integers, lengths: Integers) -> Floats:
+        """The log of the weighted mean of :math:`R_n`, after each stretch of ``x``."""
+        if self.weights is None:
+            return super().log_mean_r(x, firsts, lengths)
+        found, prior_rate = [], -math.log1p(-self.rho)
+        for first, length in zip(firsts.tolist(), lengths.tolist(), strict=True):
+            stream = ChartStream(self.sources, prior_rate, kernel.MEAN, self._chart_offsets)
+            stream.advance(x[first : first + length])
+            found.append(stream.log_statistic())
+        return np.array(found)
 
 
 class OneSidedTest(ChartDetector):

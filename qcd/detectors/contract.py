@@ -3,7 +3,7 @@
 import copy
 import math
 from abc import ABC, abstractmethod
-from dataclasses import FrozenInstanceError
+from dataclasses import FrozenInstanceError, dataclass
 from itertools import pairwise
 from numbers import Real
 from typing import Any, ClassVar, Self
@@ -13,9 +13,11 @@ from numpy.typing import ArrayLike
 
 from qcd import validation
 from qcd._compat import former_names
+from qcd.detectors.distant import warn_if_distant
 from qcd.detectors.sources import Sources
 from qcd.detectors.stream import Stream
 from qcd.families import Family
+from qcd.overrides import defined_in, keeps, still_holds
 from qcd.validation import Floats, Integers
 
 _RENAMED = {
@@ -32,15 +34,44 @@ _RENAMED = {
     "_stream": "stream",
     "_width": "floats_per_row",
 }
+_REQUIRED = ("_stream",)
+
+# A statistic this near its threshold is taken to equal it. For a sum of log-likelihood ratios the
+# allowance is absolute, and far above the rounding errors of any kernel. On an unknown scale it
+# can only be relative.
+TIE, _RELATIVE_TIE = 1e-8, 1e-12
+
+
+@dataclass(frozen=True)
+class Form:
+    """Which of the library's recursions a detector runs.
+
+    Attributes
+    ----------
+    kind
+        ``"sum"`` for the largest :math:`R_n`, ``"mean"`` for their mean, ``"max"`` for the
+        largest :math:`C_n`, or ``"first"`` for the sum that never restarts.
+    head_start
+        Every chart's log statistic at time 0.
+    weights
+        The charts' shares in the mean, or None if they are equal.
+    """
+
+    kind: str
+    head_start: float = -math.inf
+    weights: tuple[float, ...] | None = None
 
 
 class StoppingRule(ABC):
     r"""The contract of a :class:`Detector`.
 
     A detector is a frozen dataclass with the field ``log_threshold``. It calls :meth:`describe`
-    in ``__post_init__``, and defines :meth:`stream`. With a field ``rho`` it also has a PFA and
-    an ADD, and with a field ``alpha`` it can set a proved threshold. Every other member has a
+    in ``__post_init__``, and defines :meth:`stream`. With a field ``rho`` it has a prior on the
+    change time, and with a field ``alpha`` it can set a proved threshold. Every other member has a
     default, to be overridden for another threshold or for speed.
+
+    The stream alone defines the statistic. A subclass of a built-in detector that overrides
+    :meth:`stream` is simulated through it, and the exact and renewal methods refuse it.
 
     Attributes
     ----------
@@ -60,8 +91,8 @@ class StoppingRule(ABC):
     allows_chart_thresholds
         Whether each chart may have a threshold of its own.
     is_log_likelihood
-        Whether the statistic is a log-likelihood ratio of the grid's charts, so that false alarms
-        become e times rarer when the threshold rises by 1. Calibration is then quicker.
+        Whether the statistic is a log-likelihood ratio of the grid's charts. Ties are then judged
+        on that scale, and an error about long runs can name the drift.
     """
 
     families: tuple[Family, ...]
@@ -76,7 +107,7 @@ class StoppingRule(ABC):
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        former_names.link(cls, _RENAMED)
+        former_names.link(cls, _RENAMED, _REQUIRED)
 
     def __setattr__(self, name: str, value: Any) -> None:
         # A frozen dataclass guards only its declared fields in a subclass.
@@ -93,17 +124,45 @@ class StoppingRule(ABC):
         """Store the sources, check ``rho``, and set the threshold. Call it once, when built."""
         vars(self)["_sources"] = sources
         self.set_fields(families=sources.families, grids=sources.grids)
-        self.set_fields(rho=_checked_rho(self.rho) if hasattr(self, "rho") else 0.0)
+        warn_if_distant(sources)
+        rho = getattr(self, "rho", None)
+        self.set_fields(rho=0.0 if rho is None and self._may_lack_rho else _checked_rho(rho))
         self.set_fields(calibration=None)
         self._set_threshold(getattr(self, "alpha", None), self.log_threshold)
+
+    @property
+    def _may_lack_rho(self) -> bool:
+        return not hasattr(self, "rho")
+
+    def recursion(self) -> Form | None:
+        """The library's recursion that this detector runs unchanged, if any.
+
+        The exact and renewal methods solve that recursion, and never look at the stream.
+        """
+        return None
+
+    def _follows_the_stated_rule(self) -> bool:
+        """Whether ``rho`` and the threshold still mean what a solver takes them to mean."""
+        return keeps(self, StoppingRule, "levels") and self.prior_rate == -math.log1p(-self.rho)
+
+    @property
+    def prior_explains_alarms(self) -> bool:
+        """Whether every alarm is strong evidence for a change that :meth:`draw_parameters` draws.
+
+        Only then may PFA be measured under that prior alone. It is so for the library's detectors,
+        and taken to be so for a class that states its own prior together with its stream.
+        """
+        has_prior = defined_in(self, "draw_parameters") is not StoppingRule
+        return has_prior and still_holds(self, "draw_parameters", "stream")
 
     def require_prior(self, wanted: str) -> None:
         """Raise a ValueError if there is no prior on the change time, which ``wanted`` needs."""
         if self.rho == 0:
             raise ValueError(
                 f"{wanted} needs a prior on the change time, and {type(self).__name__} has no "
-                "rho. Use qcd.run_length, qcd.survival or qcd.calibrate(run_length=...), or a "
-                "detector with a prior, such as qcd.MSR"
+                "rho. Use qcd.run_length, qcd.survival or qcd.calibrate(run_length=...). Or give "
+                "qcd.average_delay, qcd.false_alarm_probability or qcd.calibrate a change_time, "
+                "such as scipy.stats.geom(0.01)"
             )
 
     def set_fields(self, **fields: Any) -> None:
@@ -153,11 +212,18 @@ class StoppingRule(ABC):
         other.set_fields(calibration=calibration)
         return other
 
+    def at_lowest_threshold(self, log_threshold: float, calibration: Any = None) -> Self:
+        """The same procedure with this as its lowest log threshold. The others move along."""
+        offsets = np.subtract(self.log_threshold, np.min(self.log_threshold))
+        return self.with_threshold(None, log_threshold + offsets, calibration)
+
     @property
     def stops_at_equality(self) -> bool:
         r"""Whether reaching :math:`B` is enough.
 
-        The paper has :math:`>` in Section III, and :math:`\ge` in Sections IV and V.
+        The paper has :math:`>` in Section III, and :math:`\ge` in Sections IV and V. Rounding
+        never decides a tie: a log-likelihood ratio within 1e-8 of its threshold equals it, and
+        so does any other statistic that matches to 12 digits.
         """
         return False
 
@@ -166,7 +232,8 @@ class StoppingRule(ABC):
         if log_thresholds is None:
             log_thresholds = [np.min(self.log_threshold)]
         levels = np.asarray(log_thresholds, dtype=float)
-        return np.nextafter(levels, -np.inf) if self.stops_at_equality else levels
+        tie = _RELATIVE_TIE * np.abs(levels) + TIE * self.is_log_likelihood
+        return np.nextafter(levels - tie, -np.inf) if self.stops_at_equality else levels + tie
 
     @property
     def floats_per_row(self) -> int:
@@ -194,8 +261,8 @@ class StoppingRule(ABC):
     def draw_parameters(self, rng: np.random.Generator, runs: int) -> Floats:
         """The prior of the posterior estimator of PFA, shape (runs, sources): uniform on the grids.
 
-        NaN leaves a source unchanged. Any prior gives an unbiased estimate, if :meth:`log_mean_r`
-        averages over the same one: override both or neither.
+        NaN leaves a source unchanged. Override it together with :meth:`log_mean_r`, which must
+        average over the same prior, and only with a prior that holds all that the rule alarms on.
         """
         sources = self.sources
         choices = rng.integers(sources.sizes, size=(runs, sources.count))
@@ -246,4 +313,4 @@ def _checked_rho(rho: Any) -> float:
     return validation.probability(rho, "rho")
 
 
-former_names.link(StoppingRule, _RENAMED)
+former_names.link(StoppingRule, _RENAMED, _REQUIRED)

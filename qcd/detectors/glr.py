@@ -18,6 +18,7 @@ from qcd.detectors.sources import Sources
 from qcd.detectors.stream import Stream
 from qcd.detectors.supremum import LinearSearch, corners
 from qcd.families import Family
+from qcd.overrides import keeps
 from qcd.validation import Floats, Integers
 
 _NODES = 33
@@ -89,7 +90,7 @@ class GLRSR(Detector):
 
     def detect(self, x: ArrayLike) -> Detection:
         """Run until the first alarm."""
-        if not self.sources.is_linear:
+        if not self._is_sandwiched:
             return super().detect(x)
         rows = np.array(observations.checked(x, self.sources, ("n",)), dtype=float, order="C")
         tau = self.first_crossings(rows, np.array([0, len(rows)]), self.levels())[0, 0]
@@ -110,6 +111,15 @@ class GLRSR(Detector):
         if self.sources.is_linear:
             return LinearStream(self.sources, self._search)
         return ScanStream(self.sources, self.prior_rate)
+
+    @property
+    def prior_explains_alarms(self) -> bool:
+        return keeps(self, GLRSR, "stream") or super().prior_explains_alarms
+
+    @property
+    def _is_sandwiched(self) -> bool:
+        is_unchanged = keeps(self, GLRSR, "stream") and self._follows_the_stated_rule()
+        return is_unchanged and self.sources.is_linear
 
     @cached_property
     def _search(self) -> LinearSearch:
@@ -138,7 +148,7 @@ class GLRSR(Detector):
         )
 
     def first_crossings(self, x: Floats, bounds: Integers, levels: Floats) -> Integers:
-        if not self.sources.is_linear or not self.prior_rate + self._gap < _WIDEST_GAP:
+        if not (self._is_sandwiched and self.prior_rate + self._gap < _WIDEST_GAP):
             return super().first_crossings(x, bounds, levels)
         above, below = self._sandwich
         earliest, times = (side.first_crossings(x, bounds, levels) for side in (above, below))

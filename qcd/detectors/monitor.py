@@ -10,6 +10,7 @@ from scipy.special import expit
 from qcd.detectors import observations
 from qcd.detectors.contract import StoppingRule
 from qcd.detectors.stream import Parameter, Stream
+from qcd.overrides import still_holds
 from qcd.validation import Floats
 
 _NUMBERS = (float, int, np.integer)
@@ -26,7 +27,8 @@ class Detection:
     index
         The same observation as a 0-based position, or its pandas label.
     change_time
-        The likeliest first post-change observation, counted from 1.
+        The likeliest first post-change observation, counted from 1. This and the next two fields
+        are None for a rule that does not estimate them, such as a :class:`Recursion`.
     change_index
         The same observation as a 0-based position, or its pandas label.
     parameter
@@ -60,7 +62,7 @@ def detection_at(stream: Stream, x: Any = None) -> Detection:
         stopping_time=stream.seen,
         index=observations.label(x, stream.seen - 1),
         change_time=change_time,
-        change_index=observations.label(x, change_time - 1),
+        change_index=None if change_time is None else observations.label(x, change_time - 1),
         parameter=parameter,
         log_statistic=stream.log_statistic(),
         source_probabilities=stream.source_probabilities(),
@@ -87,7 +89,8 @@ class Monitor:
     def reset(self) -> None:
         """Forget all observations and the alarm."""
         self._stream = self.detector.stream()
-        self._shortcut = self._stream.shortcut()
+        is_current = still_holds(self._stream, "shortcut", "advance")
+        self._shortcut = self._stream.shortcut() if is_current else None
         self._level = float(self.detector.levels()[0])
         self._alarm = False
         self._result = Detection()
@@ -142,7 +145,8 @@ class Monitor:
     def posterior(self) -> Floats:
         r""":math:`P(t \le n \mid x_1, \dots, x_n)` now, if each chart in turn is the true one."""
         self.detector.require_prior("the posterior")
-        if getattr(self.detector, "form", None) not in ("sum", "mean"):
+        form = self.detector.recursion()
+        if form is None or form.kind not in ("sum", "mean"):
             raise ValueError(
                 f"the posterior needs the sums R, which a {type(self.detector).__name__} monitor "
                 "does not offer: monitor with MSR, or call detector.posterior(x)"

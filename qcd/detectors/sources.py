@@ -2,17 +2,20 @@
 
 import copy
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from qcd import validation
 from qcd.families import ExponentialFamily, Family
 from qcd.kernels import posterior
+from qcd.overrides import defined_in, is_built_in
 from qcd.validation import Floats, Integers
+
+T = TypeVar("T")
 
 _BLOCK_CELLS = 2**15  # small enough to stay in the processor's cache
 _MOST_CHARTS = 1_000_000
@@ -61,7 +64,7 @@ class Sources:
         self._groups = _grouped(self.families)
         self.slope, self.intercept = np.full((2, *self.parameters.shape), np.nan)
         for group in self._groups:
-            if isinstance(group.family, ExponentialFamily):
+            if isinstance(group.family, ExponentialFamily) and group.family.is_linear:
                 line = group.family.coefficients(self.parameters[:, group.columns])
                 self.slope[:, group.columns], self.intercept[:, group.columns] = line
         self.is_linear = bool(np.isfinite(self.slope).all() and np.isfinite(self.intercept).all())
@@ -78,6 +81,14 @@ class Sources:
     def has_grid(self) -> bool:
         """Whether there are post-change parameters to form likelihood ratios with."""
         return bool(self.grids[0])
+
+    def for_each(self, function: Callable[[Family, tuple[float, ...]], T]) -> list[T]:
+        """``function(family, grid)`` for each source, found once for sources that share both."""
+        found: dict[Any, T] = {}
+        for family, grid in zip(self.families, self.grids, strict=True):
+            if (id(family), grid) not in found:
+                found[id(family), grid] = function(family, grid)
+        return [found[key] for key in zip(map(id, self.families), self.grids, strict=True)]
 
     def require_grid(self, wanted: str) -> None:
         """Raise a ValueError if there is no grid, which ``wanted`` needs."""
@@ -189,7 +200,7 @@ class Sources:
 def _draw(family: Family, rng: np.random.Generator, shape: tuple[int, ...], chosen: Any) -> Floats:
     if chosen is None or not (unchanged := np.isnan(chosen)).any():
         return family.draw(rng, shape, chosen)
-    if isinstance(family, ExponentialFamily):
+    if isinstance(family, ExponentialFamily) and is_built_in(defined_in(family, "draw")):
         return family.draw(rng, shape, np.where(unchanged, family.pre_change_parameter, chosen))
     x = family.draw(rng, shape, None)
     if unchanged.all():

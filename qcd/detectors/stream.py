@@ -13,8 +13,8 @@ Parameter = float | tuple[float, ...]
 class Stream(ABC):
     """The state of a detector. Whole arrays, monitors and simulations all advance one of these.
 
-    A subclass defines :meth:`advance`, :meth:`log_statistic` and :meth:`likeliest`, and counts
-    the rows that it has taken in ``seen``.
+    A subclass defines :meth:`advance` and :meth:`log_statistic`, and counts the rows that it has
+    taken in ``seen``.
 
     Its margin is what is compared with the lowest log threshold: usually the log statistic. If the
     charts have thresholds of their own, each chart is first lowered by the amount that its log
@@ -34,9 +34,9 @@ class Stream(ABC):
     def log_statistic(self) -> float:
         """The log statistic now."""
 
-    @abstractmethod
-    def likeliest(self) -> tuple[int, Parameter]:
-        """The change time and parameter that explain the observations so far best."""
+    def likeliest(self) -> tuple[int | None, Parameter | None]:
+        """The change time and parameter that explain the observations so far best, if known."""
+        return None, None
 
     def chart_statistics(self) -> Floats:
         """The log statistic of each chart now."""

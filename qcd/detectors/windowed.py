@@ -11,11 +11,13 @@ from qcd import validation
 from qcd.detectors import observations
 from qcd.detectors.base import Detector
 from qcd.detectors.chart_stream import ChartStream
+from qcd.detectors.contract import Form
 from qcd.detectors.monitor import Monitor
 from qcd.detectors.sources import Sources
 from qcd.detectors.stream import Stream
 from qcd.detectors.window_streams import PrunedStream, Table, TableStream, WindowStream
 from qcd.kernels import charts, pruned
+from qcd.overrides import keeps
 from qcd.validation import Floats, Integers
 
 _AFFORDABLE_CELLS = 2 * 10**9
@@ -124,8 +126,16 @@ class WindowedMSR(Detector):
             return TableStream(self.sources, self.prior_rate, self.window)
         return PrunedStream(self.sources, self.prior_rate, self.window)
 
+    def recursion(self) -> Form | None:
+        is_unchanged = keeps(self, WindowedMSR, "stream") and self._follows_the_stated_rule()
+        return Form("max") if is_unchanged and self.window is None else None
+
+    @property
+    def prior_explains_alarms(self) -> bool:
+        return keeps(self, WindowedMSR, "stream") or super().prior_explains_alarms
+
     def first_crossings(self, x: Floats, bounds: Integers, levels: Floats) -> Integers:
-        if self.method == "table":
+        if self.method == "table" or not keeps(self, WindowedMSR, "stream"):
             return super().first_crossings(x, bounds, levels)
         sources = self.sources
         window = pruned.NO_WINDOW if self.window is None else self.window

@@ -4,8 +4,8 @@ This serves the Gaussian mean, Gaussian scale and exponential families, in the s
 and the max form :math:`C`. For one chart a result has a relative error of about 1e-6 or less,
 however small the PFA is. ADD and PFA are also solved for two charts, tied ones included, to about
 1e-3 or less, and so is the best rule for two possible parameters. Where the accuracy cannot be
-confirmed, a ValueError is raised. The run lengths of CUSUM are also solved for Poisson and
-Bernoulli data.
+confirmed, a ValueError is raised. One CUSUM chart is also solved for Poisson and Bernoulli data.
+The run length of a two-sided CUSUM follows from those of its sides, and is as accurate as they are.
 """
 
 from qcd.exact.one_chart import (

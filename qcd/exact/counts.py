@@ -1,7 +1,8 @@
 """CUSUM on Poisson or Bernoulli observations, as a Markov chain with no discretisation.
 
 Since it last stood at 0, the chart has risen by slope * (sum of the observations) + intercept *
-(their number). So its state is a pair of whole numbers: that sum, and that number, its age.
+(their number). So its state is a pair of whole numbers: that sum, and that number, its age. A
+chart with a head start has a second set of such states, which it leaves when it first falls to 0.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,8 +14,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from qcd.detectors.contract import TIE
 from qcd.exact.steps import Array
-from qcd.families import Bernoulli, Poisson
 
 _FIRST_AGES, _MOST_ENTRIES = 32, 4_000_000
 
@@ -26,6 +27,7 @@ class CountChain:
     alarm: Array
     reset: Array
     onward: Any
+    start: Array
 
     def solve(self, reward: Array) -> Array:
         """The mean total reward up to the alarm, from every state.
@@ -50,7 +52,7 @@ class CountChain:
 
 
 def ever_older(
-    family: Poisson | Bernoulli, chart: float, log_threshold: float, laws: Sequence[float | None]
+    family: Any, chart: float, log_threshold: float, head_start: float, laws: Sequence[float | None]
 ) -> Iterator[list[CountChain]]:
     """Each law's chain, with twice the ages every time. The oldest states fall back to 0."""
     slope, intercept = map(float, family.coefficients(chart))
@@ -61,16 +63,36 @@ def ever_older(
         )
     width, ages = int(max(log_threshold, 0) / abs(slope)) + 2, _FIRST_AGES
     while ages * width**2 <= _MOST_ENTRIES:
-        # With the sum taken in the direction of the change, age n holds bottom < sum <= top.
-        zero = -intercept * np.arange(ages + 1) / abs(slope)
-        top = np.floor(zero + log_threshold / abs(slope)).astype(int)
-        bottom = np.minimum(np.floor(zero).astype(int), top)
-        top[0], bottom[0], bottom[-1] = 0, -1, top[-1]
-        yield [_chain(family.distribution(law), slope > 0, bottom, top) for law in laws]
+        starts = [0.0, head_start] if head_start > 0 else [0.0]
+        limits = [_limits(slope, intercept, start, log_threshold, ages) for start in starts]
+        distributions = map(family.distribution, laws)
+        yield [_joined([_chain(law, slope > 0, *each) for each in limits]) for law in distributions]
         ages *= 2
 
 
-def _chain(law: Any, is_upward: bool, bottom: np.ndarray, top: np.ndarray) -> CountChain:
+def _limits(
+    slope: float, intercept: float, start: float, log_threshold: float, ages: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """With the sum taken in the direction of the change, age n holds bottom[n] < sum <= top[n]."""
+    zero = -(start + intercept * np.arange(ages + 1)) / abs(slope)
+    top = np.floor(zero + (log_threshold + TIE) / abs(slope)).astype(int)
+    bottom = np.minimum(np.floor(zero + TIE / abs(slope)).astype(int), top)
+    top[0], bottom[0], bottom[-1] = 0, -1, top[-1]
+    return bottom, top
+
+
+def _joined(parts: list[tuple[Array, Array, Any]]) -> CountChain:
+    """The states since 0, and then any since the head start. The last part holds the start."""
+    alarms, resets, onwards = zip(*parts, strict=True)
+    alarm = np.concatenate(alarms)
+    start = np.eye(1, len(alarm), len(alarm) - len(alarms[-1]))[0]
+    return CountChain(alarm, np.concatenate(resets), sparse.block_diag(onwards, "csr"), start)
+
+
+def _chain(
+    law: Any, is_upward: bool, bottom: np.ndarray, top: np.ndarray
+) -> tuple[Array, Array, Any]:
+    """The ``alarm``, ``reset`` and ``onward`` of these states."""
     sizes = top - bottom
     firsts = np.cumsum(sizes) - sizes
     age = np.repeat(np.arange(len(sizes)), sizes)
@@ -85,7 +107,7 @@ def _chain(law: Any, is_upward: bool, bottom: np.ndarray, top: np.ndarray) -> Co
     chances = _looked_up(law.pmf, moves if is_upward else -moves)
     onward = sparse.csr_array((chances, (rows, firsts[age[rows] + 1] + place)), (len(age),) * 2)
     onward.eliminate_zeros()
-    return CountChain(alarm, reset, onward)
+    return alarm, reset, onward
 
 
 def _looked_up(function: Any, values: np.ndarray) -> Array:

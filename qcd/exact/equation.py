@@ -30,6 +30,12 @@ class Equation:
     band: Array  # band[i, lower + j - i] is the weight of V(states[j]) in row i
     lower: int
     rho: float
+    ahead: Array | None = None  # with a head start, the weights that interpolate V there
+
+    @property
+    def start(self) -> Array:
+        """The weight of each state in the value of V at the start."""
+        return np.eye(1, len(self.states))[0] if self.ahead is None else self.ahead
 
     def solve(self, reward: Array) -> Array:
         """V at every state."""
@@ -49,8 +55,10 @@ def gauss_legendre(size: int) -> tuple[Array, Array]:
     return legendre.leggauss(size)
 
 
-def discretise(chart: Chart, step: Step, rho: float, edges: Array, order: int) -> Equation:
-    """The equation with `order` nodes on each panel between `edges`."""
+def discretise(
+    chart: Chart, step: Step, rho: float, edges: Array, order: int, start: float = 0.0
+) -> Equation:
+    """The equation with `order` nodes on each panel between `edges`, from the state `start`."""
     nodes = gauss_legendre(order)[0]
     centres, halves = (edges[1:] + edges[:-1]) / 2, np.diff(edges) / 2
     states = np.append(0.0, centres[:, None] + halves[:, None] * nodes)
@@ -75,8 +83,8 @@ def discretise(chart: Chart, step: Step, rho: float, edges: Array, order: int) -
     band[resets, lower - resets] = step.below(cuts[0] - states[resets])
     points, weights = gauss_legendre(order + 4)
     to_lagrange = np.linalg.inv(legendre.legvander(nodes, order - 1))
-    for start in range(0, len(rows), _BLOCK):
-        block = slice(start, start + _BLOCK)
+    for begin in range(0, len(rows), _BLOCK):
+        block = slice(begin, begin + _BLOCK)
         row, piece = rows[block, None], pieces[block, None]
         w, panel = states[row], panel_of_piece[piece]
         left, right = (step.standardise(np.clip(cuts[piece + j] - w, down, up)) for j in (0, 1))
@@ -86,7 +94,13 @@ def discretise(chart: Chart, step: Step, rho: float, edges: Array, order: int) -
         basis = legendre.legvander(np.clip(position, -1, 1), order - 1)
         shares = np.einsum("iq,iqk->ik", mass, basis) @ to_lagrange
         np.add.at(band, (row, lower + shifts[block, None] + np.arange(order)), shares)
-    return Equation(states, step.above(chart.log_threshold - states), band, lower, rho)
+    ahead = None
+    if start > 0:
+        own = min(int(np.searchsorted(edges, start)), len(centres)) - 1
+        at_start = legendre.legvander((start - centres[own]) / halves[own], order - 1)
+        ahead = np.zeros(len(states))
+        ahead[1 + order * own : 1 + order * (own + 1)] = at_start @ to_lagrange
+    return Equation(states, step.above(chart.log_threshold - states), band, lower, rho, ahead)
 
 
 def _pieces(chart: Chart, edges: Array) -> tuple[Array, np.ndarray]:

@@ -8,11 +8,13 @@ import numpy as np
 from scipy import optimize
 
 from qcd import validation
+from qcd.change_times import Geometric
 from qcd.detectors import Detector, ShiryaevSR
 from qcd.exact import measures, optimum, two_charts
 from qcd.exact.mesh import Chart
 from qcd.exact.run_lengths import OneChart
 from qcd.exact.steps import Step, step_law
+from qcd.exact.two_sided import TwoCharts
 from qcd.families import Family
 
 
@@ -26,7 +28,7 @@ def average_delay(detector: Detector, true: float) -> float:
     >>> round(qcd.exact.average_delay(detector, true=1.0), 4)
     14.0016
     """
-    if two_charts.has_two_charts(detector):
+    if _has_two_charts_and_a_prior(detector):
         return two_charts.average_delay(detector, _one(detector.families[0], true, "true"))
     chart, before = _describe(detector)
     family = detector.families[0]
@@ -36,14 +38,14 @@ def average_delay(detector: Detector, true: float) -> float:
 
 def false_alarm_probability(detector: Detector) -> float:
     r"""The exact probability of a false alarm, :math:`\mathrm{PFA} = P(\tau < t)`."""
-    if two_charts.has_two_charts(detector):
+    if _has_two_charts_and_a_prior(detector):
         return two_charts.false_alarm_probability(detector)
     return measures.false_alarm(*_describe(detector), detector.rho)
 
 
 def tight_log_threshold(detector: Detector, alpha: float) -> float:
     """The log threshold at which the detector's PFA equals `alpha`."""
-    if two_charts.has_two_charts(detector):
+    if _has_two_charts_and_a_prior(detector):
         return two_charts.tight_log_threshold(detector, attainable(alpha, detector.rho))
     chart, before = _describe(detector)
     alpha = attainable(alpha, detector.rho)
@@ -111,11 +113,14 @@ def average_run_length(
 
 
 def attainable(alpha: float, rho: float) -> float:
-    """Check that some threshold has this PFA: even an alarm at once is right when t = 1."""
-    alpha = validation.probability(alpha, "alpha")
-    if alpha >= 1 - rho:
-        raise ValueError(f"alpha is {alpha:g}, but no threshold has a PFA of 1 - rho or more")
-    return alpha
+    """Check that some threshold has this PFA."""
+    return Geometric(rho).attainable(alpha)
+
+
+def _has_two_charts_and_a_prior(detector: Detector) -> bool:
+    if two_charts.has_two_charts(detector):
+        detector.require_prior("ADD or PFA")
+    return two_charts.has_two_charts(detector)
 
 
 def _describe(detector: Detector) -> tuple[Chart, Step]:
@@ -128,12 +133,23 @@ def _describe(detector: Detector) -> tuple[Chart, Step]:
 def one_chart(detector: Detector) -> OneChart:
     """The detector as the exact method sees it, or a ValueError that says why it cannot."""
     form = two_charts.solvable_form(detector)
+    if two_charts.has_two_charts(detector):
+        raise ValueError(
+            "for two charts the exact method gives ADD and PFA under the detector's own rho, and "
+            "the run length for a change at time 1. Anything else needs one chart; simulate instead"
+        )
     if len(detector.grids) > 1 or len(detector.grids[0]) > 1:
         raise ValueError(
             "the exact method needs one source with one chart or two; simulate instead"
         )
-    chart = Chart("max" if form == "max" else "sum", float(np.min(detector.log_threshold)))
-    return OneChart(detector.families[0], detector.grids[0][0], chart, detector.rho)
+    chart = Chart("max" if form.kind == "max" else "sum", float(np.min(detector.log_threshold)))
+    family, (guess,) = detector.families[0], detector.grids[0]
+    return OneChart(family, guess, chart, detector.rho, form.head_start)
+
+
+def one_chart_or_two(detector: Detector) -> OneChart | TwoCharts:
+    """The same, for a run length from the start, which is solved for two charts too."""
+    return TwoCharts(detector) if two_charts.has_two_charts(detector) else one_chart(detector)
 
 
 def _one(family: Family, value: float, name: str) -> float:

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, special
 
-from qcd.families import Exponential, GaussianMean, GaussianScale
+from qcd.families import ExponentialFamily, GammaLaw, NormalLaw
+from qcd.families.trust import declared_law
 
 Array = NDArray[np.float64]
 
@@ -103,26 +104,20 @@ Step = NormalStep | GammaStep
 
 def step_law(family: object, chart: float, true: float | None, rho: float) -> Step:
     """The step of the chart tuned to `chart` when the parameter is `true` (None: no change)."""
-    prior = -math.log1p(-rho)
-    step: Step
-    if isinstance(family, GaussianMean):
-        tuned = (chart - family.mean) / family.sd
-        actual = 0.0 if true is None else (true - family.mean) / family.sd
-        step = NormalStep(prior + tuned * (actual - tuned / 2), abs(tuned))
-    elif isinstance(family, GaussianScale):
-        sd = family.sd if true is None else true
-        scale = (sd / family.sd) ** 2 - (sd / chart) ** 2
-        step = GammaStep(prior + math.log(family.sd / chart), scale, shape=0.5)
-    elif isinstance(family, Exponential):
-        rate = family.rate if true is None else true
-        scale = (family.rate - chart) / rate
-        step = GammaStep(prior + math.log(chart / family.rate), scale, shape=1.0)
-    else:
+    law = declared_law(family, true)
+    is_gamma = isinstance(law, GammaLaw) and law.shape in (0.5, 1.0)
+    if not (isinstance(family, ExponentialFamily) and (is_gamma or isinstance(law, NormalLaw))):
         raise ValueError(
-            "except for the run lengths of a CUSUM on counts, "
-            "the exact method needs a GaussianMean, GaussianScale or Exponential family, "
-            f"not {type(family).__name__}; simulate instead"
+            "except for the run lengths of a CUSUM on counts, the exact method needs a family "
+            "whose statistic_law is normal or gamma, such as GaussianMean, GaussianScale and "
+            "Exponential have until their draws or ratios are overridden, and not "
+            f"{type(family).__name__}; simulate instead"
         )
-    if step.scale == 0:
+    slope, intercept = map(float, family.coefficients(chart))
+    if slope == 0:
         raise ValueError(f"the exact method needs a chart off the pre-change value, got {chart:g}")
-    return step
+    intercept -= math.log1p(-rho)
+    if isinstance(law, NormalLaw):
+        return NormalStep(intercept + slope * law.mean, abs(slope) * law.sd)
+    assert isinstance(law, GammaLaw)
+    return GammaStep(intercept, slope * law.scale, law.shape)

@@ -1,4 +1,4 @@
-"""ADD and PFA of a detector with two charts, from their integral equation in the plane."""
+"""ADD, PFA and the run length of two charts, from their integral equation in the plane."""
 
 import math
 from functools import cache
@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from scipy import optimize, special
 
-from qcd.detectors import Detector, WindowedMSR
+from qcd.detectors import Detector, Form, WindowedMSR
 from qcd.exact.pairs import Increments, Rule
 from qcd.exact.plane import Plane, converged, too_rough
 from qcd.exact.steps import Array
@@ -34,6 +34,19 @@ def average_delay(detector: Detector, true: float) -> float:
     return converged(measure)
 
 
+def run_length(detector: Detector, true: float | None) -> float:
+    """E tau, with all observations from ``true``."""
+    rule, before, after = _rule(detector), _increments(detector, None), _increments(detector, true)
+    start = rule.carry(np.full((2, 1), solvable_form(detector).head_start))
+
+    def measure(size: int) -> float:
+        plane = Plane(rule, before, size)
+        lengths = plane.solve(after, plane.quiet_draws(after), np.ones(plane.states.shape[1]))
+        return float(plane.values(lengths, start)[0])
+
+    return converged(measure)
+
+
 def false_alarm_probability(detector: Detector) -> float:
     """PFA, to the same relative accuracy however small it is."""
     return converged(lambda size: _false_alarms(detector, size))
@@ -41,10 +54,7 @@ def false_alarm_probability(detector: Detector) -> float:
 
 def tight_log_threshold(detector: Detector, alpha: float) -> float:
     """The lowest of the log thresholds at which PFA is ``alpha``. They keep their differences."""
-    offsets = np.subtract(detector.log_threshold, np.min(detector.log_threshold))
-
-    def at(lowest: float) -> Detector:
-        return detector.with_threshold(log_threshold=lowest + offsets)
+    at = detector.at_lowest_threshold
 
     @cache
     def excess(lowest: float) -> float:
@@ -81,27 +91,27 @@ def _increments(detector: Detector, true: float | None) -> Increments:
     return Increments.of(detector.families[0], np.array(detector.grids[0]), true, detector.rho)
 
 
-def solvable_form(detector: Detector) -> str:
-    """Whether the detector is in the "sum", "mean" or "max" form, or else a ValueError."""
-    form = getattr(detector, "form", None)
-    if isinstance(detector, WindowedMSR):
-        if detector.window is not None:
-            raise ValueError("the exact method cannot follow a window; simulate instead")
-        form = "max"
-    if form not in ("sum", "mean", "max"):
+def solvable_form(detector: Detector) -> Form:
+    """The recursion that the detector declares, or else a ValueError."""
+    form = detector.recursion() if isinstance(detector, Detector) else None
+    has_window = isinstance(detector, WindowedMSR) and detector.window is not None
+    if form is None or form.kind not in ("sum", "mean", "max"):
         raise ValueError(
-            "the exact method needs a detector in the sum or max form, not "
-            f"{type(detector).__name__}; simulate instead"
+            "the exact method cannot follow a window; simulate instead"
+            if has_window
+            else "the exact method needs a detector in the sum or max form, with the library's "
+            f"own statistic, and not {type(detector).__name__}; simulate instead"
         )
-    return str(form)
+    return form
 
 
 def _rule(detector: Detector) -> Rule:
     form = solvable_form(detector)
     highest = np.full(2, detector.log_threshold, dtype=float)
-    if highest.max() > 600:
+    if form.kind == "mean":
+        highest -= np.log(form.weights or 0.5)
+    if highest.max() > 600 or form.head_start > highest.min():
         raise too_rough()
-    if form == "mean":
-        highest += math.log(2)
-        return Rule("sum", lambda charts: np.logaddexp(*charts) - highest[0], highest)
-    return Rule(form, lambda charts: np.max(charts.T - highest, axis=-1).T, highest)
+    if form.kind == "mean":
+        return Rule("sum", lambda charts: np.logaddexp(*(charts.T - highest).T), highest)
+    return Rule(form.kind, lambda charts: np.max(charts.T - highest, axis=-1).T, highest)

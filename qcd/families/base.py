@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from qcd import validation
 from qcd._compat import former_names
+from qcd.families.statistic_laws import StatisticLaw
+from qcd.overrides import keeps
 from qcd.validation import Floats
 
 _RENAMED = {
@@ -17,21 +19,28 @@ _RENAMED = {
     "_range_is_closed": "range_is_closed",
     "_supports": "supports",
 }
+_REQUIRED = ("_divergence", "_draw", "_log_ratio")
 
 
 class Family(ABC):
     r"""The base class: a pre-change law :math:`g` and the post-change laws :math:`f_\lambda`.
 
-    Wherever a parameter may be ``None``, that stands for :math:`g`. A subclass defines
-    ``distribution``, ``log_ratio``, ``draw`` and ``unchecked_divergence``, and ``supports`` unless
-    every finite number is possible. The last four trust their arguments.
+    The parameter :math:`\lambda` is one number. Wherever it may be ``None``, that stands for
+    :math:`g`. A subclass defines ``distribution``, ``log_ratio``, ``draw`` and
+    ``unchecked_divergence``, and ``supports`` unless every finite number is possible. The last
+    four trust their arguments.
+
+    Detectors score with ``log_ratio``, and simulations sample with ``draw``. The two need not
+    agree, so a subclass can try a detector on a wrong model. The exact and renewal methods then
+    refuse it. Rare false alarms can still be measured if ``distribution`` is overridden
+    together with ``draw``.
     """
 
     support: ClassVar[str] = "a finite number"
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        former_names.link(cls, _RENAMED)
+        former_names.link(cls, _RENAMED, _REQUIRED)
 
     @np.errstate(under="ignore")
     def log_likelihood_ratio(self, x: ArrayLike, parameter: ArrayLike) -> Any:
@@ -97,14 +106,22 @@ class Family(ABC):
         """``divergence``, for checked arguments."""
 
 
-former_names.link(Family, _RENAMED)
+former_names.link(Family, _RENAMED, _REQUIRED)
 
 
 class ExponentialFamily(Family):
-    """A family whose log-likelihood ratio is slope(lambda) T(x) + intercept(lambda).
+    r"""A family whose log-likelihood ratio is :math:`a(\lambda) T(x) + b(\lambda)`.
 
-    Subclasses are frozen dataclasses whose formulas broadcast over their fields, so that
-    thousands of sources of one kind can be treated as one.
+    A subclass defines ``pre_change_parameter`` and ``coefficients`` in place of ``log_ratio``,
+    and the rest as for a :class:`Family`. It is a frozen dataclass whose formulas broadcast over
+    its fields, so that thousands of sources of one kind can be treated as one.
+
+    Attributes
+    ----------
+    parameter_range
+        The ends of the range of :math:`\lambda`, by default 0 and infinity.
+    range_is_closed
+        Whether those ends are allowed.
     """
 
     parameter_range: ClassVar[tuple[float, float]] = (0.0, np.inf)
@@ -113,15 +130,27 @@ class ExponentialFamily(Family):
     @property
     @abstractmethod
     def pre_change_parameter(self) -> float:
-        """The lambda at which f_lambda = g."""
+        r"""The :math:`\lambda` at which :math:`f_\lambda = g`."""
 
     @abstractmethod
     def coefficients(self, parameter: Any) -> tuple[Any, Any]:
-        """The slope and intercept; not finite where f_lambda rules out some x."""
+        r"""The slope a and the intercept b; not finite where :math:`f_\lambda` rules out some x."""
 
     def sufficient_statistic(self, x: Any) -> Any:
-        """T(x), for a float or an array."""
+        """T(x), for a float or an array. By default it is x."""
         return x
+
+    def statistic_law(self, parameter: float) -> StatisticLaw | None:
+        """The law of T(x) at this parameter, if it is one that the exact method can solve for.
+
+        A subclass that changes the draws or the ratios loses it, unless it states the law again.
+        """
+        return None
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether ``log_ratio`` is still the line that ``coefficients`` gives."""
+        return keeps(self, ExponentialFamily, "log_ratio")
 
     def check_parameter(self, values: ArrayLike, name: str = "parameter") -> Floats:
         array = super().check_parameter(values, name)

@@ -8,6 +8,8 @@ from scipy import special, stats
 
 from qcd import validation
 from qcd.families.base import ExponentialFamily
+from qcd.families.statistic_laws import CountLaw
+from qcd.overrides import keeps
 from qcd.validation import Floats
 
 
@@ -38,6 +40,13 @@ class Poisson(ExponentialFamily):
 
     def distribution(self, parameter: float | None = None) -> Any:
         return stats.poisson(self._or_pre_change(parameter))
+
+    @property
+    def is_linear(self) -> bool:
+        return keeps(self, Poisson, "log_ratio")
+
+    def statistic_law(self, parameter: float) -> CountLaw:
+        return CountLaw()
 
     def supports(self, x: Any, parameters: Any) -> Any:
         return (x >= 0) & (x % 1 == 0)
@@ -81,6 +90,13 @@ class Bernoulli(ExponentialFamily):
 
     def distribution(self, parameter: float | None = None) -> Any:
         return stats.bernoulli(self._or_pre_change(parameter))
+
+    @property
+    def is_linear(self) -> bool:
+        return keeps(self, Bernoulli, "log_ratio")
+
+    def statistic_law(self, parameter: float) -> CountLaw:
+        return CountLaw()
 
     def supports(self, x: Any, parameters: Any) -> Any:
         return (x == 0) | (x == 1)

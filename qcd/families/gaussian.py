@@ -8,16 +8,18 @@ from scipy import stats
 
 from qcd import validation
 from qcd.families.base import ExponentialFamily
-from qcd.kernels.normal_draws import fill_normal
+from qcd.families.statistic_laws import GammaLaw, NormalLaw
+from qcd.kernels.sampling import fill_normal
 from qcd.validation import Floats
 
 
 def _normal(rng: np.random.Generator, shape: tuple[int, ...], mean: Any, sd: Any) -> Floats:
     draws = np.empty(shape)
-    if np.size(mean) == np.size(sd) == 1:
-        fill_normal(rng, np.asarray(mean).item(), np.asarray(sd).item(), draws.reshape(-1))
-    else:
-        fill_normal(rng, 0.0, 1.0, draws.reshape(-1))
+    is_one_law = np.size(mean) == np.size(sd) == 1
+    law = (np.asarray(mean).item(), np.asarray(sd).item()) if is_one_law else (0.0, 1.0)
+    with rng.bit_generator.lock:  # compiled code does not take it, and threads may share rng
+        fill_normal(rng, *law, draws.reshape(-1))
+    if not is_one_law:
         draws *= sd
         draws += mean
     return draws
@@ -72,6 +74,9 @@ class GaussianMean(_Gaussian):
     def sufficient_statistic(self, x: Any) -> Any:
         return self._score(x)
 
+    def statistic_law(self, parameter: float) -> NormalLaw:
+        return NormalLaw((parameter - self.mean) / self.sd, 1.0)
+
     def distribution(self, parameter: float | None = None) -> Any:
         return stats.norm(self._or_pre_change(parameter), self.sd)
 
@@ -107,6 +112,9 @@ class GaussianScale(_Gaussian):
     def sufficient_statistic(self, x: Any) -> Any:
         score = self._score(x)
         return score * score
+
+    def statistic_law(self, parameter: float) -> GammaLaw:
+        return GammaLaw(0.5, 2 * (parameter / self.sd) ** 2)
 
     def distribution(self, parameter: float | None = None) -> Any:
         return stats.norm(self.mean, self._or_pre_change(parameter))

@@ -8,6 +8,7 @@ from scipy import stats
 
 from qcd import validation
 from qcd.families.base import ExponentialFamily
+from qcd.families.statistic_laws import GammaLaw
 from qcd.validation import Floats
 
 
@@ -35,6 +36,9 @@ class Exponential(ExponentialFamily):
 
     def coefficients(self, parameter: Any) -> tuple[Any, Any]:
         return self.rate - parameter, np.log(parameter / self.rate)
+
+    def statistic_law(self, parameter: float) -> GammaLaw:
+        return GammaLaw(1.0, 1 / parameter)
 
     def distribution(self, parameter: float | None = None) -> Any:
         return stats.expon(scale=1 / self._or_pre_change(parameter))

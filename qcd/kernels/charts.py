@@ -24,7 +24,7 @@ CHART = np.dtype(
     [
         ("slope", "f8"),  # z = slope * feature + intercept
         ("intercept", "f8"),
-        ("offset", "f8"),  # how far this chart's log threshold lies above the lowest one
+        ("offset", "f8"),  # its log threshold above the lowest one, or -log(I w) in a mixture
         ("weight", "f8"),  # exp(-offset)
         ("log_c", "f8"),  # for the one-sided test, S_{1:n}
         ("ratio", "f8"),

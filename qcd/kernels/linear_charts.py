@@ -24,7 +24,7 @@ def _update(
     if form == MEAN:
         for lane in range(lanes):
             value = r[i, lane] = (1 + r[i, lane]) * ratio[lane]
-            top[lane] += value
+            top[lane] += value * weight
     elif form == MAX:
         for lane in range(lanes):
             r[i, lane] = (1 + r[i, lane]) * ratio[lane]
@@ -56,11 +56,13 @@ def first_crossings(
     intercept: Floats,
     weight: Floats,
     form: int,
+    start: float,
     levels: Floats,
 ) -> tuple[Integers, Floats]:
     """For each path and rising log level: the stopping time, or 0, and mean_i R there.
 
-    Path r is rows ``bounds[r]`` to ``bounds[r + 1]``, each of one feature or one per chart.
+    Path r is rows ``bounds[r]`` to ``bounds[r + 1]``, each of one feature or one per chart. Every
+    chart begins at ``start``. The mean has the weights of the mixture, if it is one.
     """
     charts = slope.size
     thresholds = np.append(np.exp(levels) * (charts if form == MEAN else 1), np.inf)
@@ -71,7 +73,7 @@ def first_crossings(
     run = waiting[:lanes].copy()
     row, end = bounds[run], bounds[run + 1]
     crossed, threshold = np.zeros(lanes, np.int64), np.full(lanes, thresholds[0])
-    r, c = np.zeros((charts, lanes)), np.zeros((charts, lanes))
+    r, c = np.full((charts, lanes), start), np.full((charts, lanes), start)
     feature, ratio, statistic = np.empty(lanes), np.empty(lanes), np.empty(lanes)
     is_due, due = np.zeros(_LANES, np.uint8), np.empty(lanes, np.int64)
     eights = is_due.view(np.uint64)
@@ -96,7 +98,7 @@ def first_crossings(
                 times[run[at], crossed[at]] = row[at] - bounds[run[at]]
                 total = 0.0
                 for i in range(charts):
-                    total += r[i, at]
+                    total += r[i, at] * (weight[i] if form == MEAN else 1.0)
                 mean_r[run[at], crossed[at]] = total / charts
                 crossed[at] += 1
             if crossed[at] == levels.size or row[at] == end[at]:
@@ -104,7 +106,7 @@ def first_crossings(
                     run[at], begun = waiting[begun], begun + 1
                     row[at], crossed[at] = bounds[run[at]], 0
                     for i in range(charts):
-                        r[i, at] = c[i, at] = 0.0
+                        r[i, at] = c[i, at] = start
                 else:  # close the gap with the last lane
                     lanes -= 1
                     run[at], row[at], crossed[at] = run[lanes], row[lanes], crossed[lanes]

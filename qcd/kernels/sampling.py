@@ -1,9 +1,16 @@
-"""Joining simulated paths."""
+"""Drawing and joining simulated paths."""
 
 import numpy as np
 
 from qcd.kernels import compiled
 from qcd.validation import Floats, Integers
+
+
+@compiled
+def fill_normal(rng: np.random.Generator, mean: float, sd: float, out: Floats) -> None:
+    """The numbers of ``rng.normal``, in under half its time. The caller must hold rng's lock."""
+    for i in range(out.size):
+        out[i] = mean + sd * rng.standard_normal()
 
 
 @compiled

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from qcd import theory, validation
-from qcd.detectors import Detector
+from qcd.detectors import Detector, Form
 from qcd.families import ExponentialFamily
+from qcd.families.trust import has_true_ratios
 from qcd.renewal import cautions
 from qcd.renewal.cautions import Forecast
 from qcd.renewal.head_start import HeadStart
@@ -254,7 +255,7 @@ def _chart_levels(detector: Detector, log_thresholds: ArrayLike | None) -> Float
 
 
 def _is_mixture(detector: Detector) -> bool:
-    return getattr(detector, "form", None) == "mean"
+    return detector.recursion() == Form("mean")
 
 
 def _counts_only(detector: Detector) -> bool:
@@ -262,16 +263,20 @@ def _counts_only(detector: Detector) -> bool:
 
 
 def _check(detector: Detector, forms: tuple[str, ...] = ("sum", "mean")) -> None:
-    if getattr(detector, "form", None) not in forms:
+    form = detector.recursion() if isinstance(detector, Detector) else None
+    if form is None or form.kind not in forms:
         raise ValueError(
-            "the renewal method needs ShiryaevSR, MSR or MixtureSR, not "
-            f"{type(detector).__name__}; simulate instead"
+            "the renewal method needs ShiryaevSR, MSR or MixtureSR with its statistic unchanged, "
+            f"not {type(detector).__name__}; simulate instead"
         )
-    for family in detector.families:
-        if not isinstance(family, ExponentialFamily):
+    if form != Form(form.kind):
+        raise ValueError("the renewal method allows no weights or head start; simulate instead")
+    for family, grid in zip(detector.families, detector.grids, strict=True):
+        is_linear = isinstance(family, ExponentialFamily) and family.is_linear
+        if not (is_linear and has_true_ratios(family, grid)):
             raise ValueError(
-                f"the renewal method needs a built-in family, not {type(family).__name__}; "
-                "simulate instead"
+                "the renewal method needs a built-in family, or an ExponentialFamily whose draws "
+                f"and ratios agree, not {type(family).__name__}; simulate instead"
             )
     if np.ptp(detector.log_threshold) > 0:
         raise ValueError("the renewal method needs one threshold for all charts; simulate instead")

@@ -8,6 +8,7 @@ import numpy as np
 
 from qcd import validation
 from qcd.baselines import SelfStarting
+from qcd.change_times import ChangeTime
 from qcd.detectors import Detector
 from qcd.estimate import Estimate
 from qcd.simulation.chunk import Experiment, refuse_if_endless
@@ -35,12 +36,18 @@ class Effort:
         root = np.random.SeedSequence(validation.whole_number(self.seed, "seed"), spawn_key=[child])
         return replace(self, seed=int(root.generate_state(1, np.uint64)[0]))
 
+    def limit(self, detector: Detector) -> int:
+        """The longest delay to follow."""
+        limit = detector.affordable_steps if self.max_delay is None else self.max_delay
+        return validation.whole_number(limit, "max_delay")
+
 
 @np.errstate(under="ignore")
 def simulated(
     subject: Detector | SelfStarting,
-    measure: Any,
+    measure: str,
     truth: Truth | None,
+    timing: ChangeTime,
     thresholds: Floats,
     effort: Effort,
     **design: Any,
@@ -52,27 +59,41 @@ def simulated(
     detector = subject.detector if isinstance(subject, SelfStarting) else subject
     if isinstance(subject, SelfStarting):
         design["scoring"] = subject.simulated_scores
+    levels, order = np.unique(detector.levels(thresholds), return_inverse=True)
+    experiment = Experiment(
+        detector, measure, truth, levels, effort.limit(detector), timing, **design
+    )
+    found = estimate_from(experiment, effort)
+    return found if measure == "survival" else found[order]
+
+
+def sums_from(experiment: Experiment, effort: Effort) -> tuple[Floats, int]:
+    """The sums of all the chunks, and the number of runs."""
     runs = validation.whole_number(effort.runs, "runs", minimum=2)
     seed = validation.whole_number(effort.seed, "seed")
-    limit = detector.affordable_steps if effort.max_delay is None else effort.max_delay
-    limit = validation.whole_number(limit, "max_delay")
-    levels, order = np.unique(detector.levels(thresholds), return_inverse=True)
-    experiment = Experiment(detector, measure, truth, levels, limit, **design)
     if effort.max_delay is None and experiment.cut is None:
         refuse_if_endless(experiment, runs, seed)
-    total, squares = summed_terms(experiment, runs, seed, effort.workers, effort.executor)
+    return summed_terms(experiment, runs, seed, effort.workers, effort.executor), runs
+
+
+def estimate_from(experiment: Experiment, effort: Effort) -> Estimate:
+    """The mean of each term, over the runs that count."""
+    (total, squares), runs = sums_from(experiment, effort)
     kept: Any = runs
-    if measure == "run_length":
-        (total, kept), squares = np.split(total, 2), squares[: len(levels)]
-        if kept.min() < 2:
-            raise ValueError(
-                f"only {kept.min():.0f} of {runs:,} runs had no alarm before change_time = "
-                f"{experiment.change_time:,}: lower change_time, or raise runs"
-            )
+    if experiment.measure == "run_length":
+        (total, kept), squares = np.split(total, 2), squares[: len(experiment.levels)]
+        require_reached(kept, runs, experiment.timing)
     mean = total / kept
     se = np.sqrt(np.maximum(squares - total * mean, 0.0) / (kept - 1) / kept)
-    if measure in ("count", "survival"):
+    if experiment.measure in ("count", "survival"):
         se = np.maximum(se, 1 / runs)
-    if measure == "survival":
-        return Estimate(mean, se, runs)
-    return (Estimate(mean, se, int(np.min(kept))) * np.exp(experiment.log_unit))[order]
+    return Estimate(mean, se, int(np.min(kept))) * np.exp(experiment.log_unit)
+
+
+def require_reached(kept: Floats, runs: int, timing: ChangeTime) -> None:
+    """Refuse a conditional delay if almost no run was still going when its change came."""
+    if kept.min() < 2:
+        raise ValueError(
+            f"only {kept.min():.0f} of {runs:,} runs had no alarm before change_time = "
+            f"{timing.mean:,.0f}: lower change_time, or raise runs"
+        )

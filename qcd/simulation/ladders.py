@@ -44,6 +44,18 @@ class Curve:
         nearest = self.rate[self.last_above() + 1]
         return min(1.0, nearest.se / nearest.value) if nearest.value > 0 else 1.0
 
+    @property
+    def error_above(self) -> float:
+        """The same on the rung before the target, where the rate cannot have jumped to 0."""
+        rate = self.rate[self.last_above()]
+        return rate.se / rate.value
+
+    def enough_runs(self, most: int) -> int:
+        """How many runs, up to ``most``, give the rate near the target an error of about 1 %."""
+        size = self.rate.runs or 0
+        enough = 1000 * math.ceil(size * (self.error / _TARGET_ERROR) ** 2 / 1000)
+        return min(most, max(_FEWEST_RUNS, enough, size))
+
     def bracket(self, narrowest: float = 0.0) -> tuple[float, float]:
         """Thresholds between which a more precise curve should cross the target."""
         margin = math.exp(5 * self.error)
@@ -60,6 +72,10 @@ class Curve:
         )
         is_sure = value[top] + reach[top] < self.target
         return float(low), float(ladder[top] + (0 if is_sure else (ladder[top] - low) / 2))
+
+    def refined(self, measure: Measure, runs: int) -> "Curve | None":
+        """The curve from so many runs, on a ladder across the plausible thresholds."""
+        return on_any_scale(measure, self.target, *self.plausible(), [runs], narrows=False)
 
     def crossing(self, factor: float = 1.0) -> float:
         """Where the rate falls to factor * target; its log is nearly straight between rungs."""
@@ -117,12 +133,11 @@ def on_a_log_scale(
     target: float,
     start: tuple[float, float],
     *,
-    unit: float,
     is_smooth: bool,
     most: int,
     must_use_all: bool,
 ) -> Curve | None:
-    """The curve of a rate that falls by about e over each ``unit``, from at most ``most`` runs."""
+    """The curve of a rate that falls by about e as the threshold rises by 1."""
     (low, high), size, final = start, min(PILOT_RUNS, most), most
     for _ in range(_MOST_PASSES):
         ladder, span = np.linspace(low, high, _FEW_RUNGS if is_smooth else _MANY_RUNGS), high - low
@@ -131,15 +146,14 @@ def on_a_log_scale(
         if (wider := _widened(curve)) is not None:
             low, high = wider
             continue
-        low, high = curve.bracket(_NARROWEST * unit)
+        low, high = curve.bracket(_NARROWEST)
         is_coarse = high - low < span / 3
         if size == final and not (is_coarse and rate.value[0] > 20 * rate.value[-1]):
             return curve if curve.error <= LARGEST_ERROR else None
         if curve.error > LARGEST_ERROR:
             size = min(final, 5 * size)
         elif not is_coarse:
-            enough = 1000 * math.ceil(size * (curve.error / _TARGET_ERROR) ** 2 / 1000)
-            size = final = most if must_use_all else min(most, max(_FEWEST_RUNS, enough, size))
+            size = final = most if must_use_all else curve.enough_runs(most)
     return None
 
 

@@ -23,7 +23,7 @@ _IN_FLIGHT = 256  # enough for a cluster, and few enough that memory does not gr
 def summed_terms(
     experiment: Experiment, runs: int, seed: int, workers: int | None, executor: Executor | None
 ) -> Floats:
-    """The sum and the sum of squares over all runs, the same for any workers or executor."""
+    """The chunks' sums over all runs, the same for any workers or executor."""
     if executor is not None:
         if workers is not None:
             raise ValueError("give either workers or executor, and not both")
@@ -50,7 +50,7 @@ def _collect(
     seed: int,
     in_flight: int,
 ) -> Floats:
-    total = np.zeros((2, experiment.terms_per_run))
+    total = np.zeros(())
     chunks = _in_order(executor, task, experiment, runs, seed, in_flight)
     bar = tqdm(total=runs, unit=" runs", delay=2, leave=False, disable=not _shows_progress())
     with bar, closing(chunks):
@@ -61,7 +61,7 @@ def _collect(
                 )
             while not wait([future], timeout=0.2).done:  # a bare wait ignores Ctrl-C on Windows
                 bar.update(0)
-            total += future.result()
+            total = total + future.result()
             bar.update(size)
     return total
 

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from qcd import validation
+from qcd import change_times, validation
+from qcd.change_times import ChangeTime, Geometric
 from qcd.detectors.sources import Sources
-from qcd.families import Family
 from qcd.kernels.sampling import append_to_paths
+from qcd.simulation.truth import ByAge
 from qcd.validation import Floats, Integers
 
 
@@ -18,7 +19,7 @@ def sample_path(
     true: Any,
     n: int,
     *,
-    change_time: int | None = None,
+    change_time: Any = None,
     rho: float | None = None,
     seed: int | np.random.Generator,
 ) -> tuple[Floats, int]:
@@ -26,7 +27,8 @@ def sample_path(
 
     Observation :math:`t` is the first post-change one. Give ``change_time``, or ``rho`` to draw it
     from the geometric prior; it may exceed ``n``. With a list of families, ``true`` holds one
-    parameter each and x has shape (n, sources).
+    parameter each and x has shape (n, sources). As in :func:`average_delay`, ``change_time`` may
+    be a law, and ``true`` a function of the change's age.
 
     >>> import qcd
     >>> x, t = qcd.sample_path(qcd.Bernoulli(0.001), true=1, n=5, change_time=3, seed=1)
@@ -36,21 +38,20 @@ def sample_path(
     if (change_time is None) == (rho is None):
         raise ValueError("give either change_time or rho, and not both")
     n, rng = validation.whole_number(n, "n"), validation.generator(seed)
-    true = validation.finite_array(true, "true")
-    if isinstance(family, Family):
-        grids = true.reshape(-1)
-    else:
-        grids = (true if true.ndim else np.full(np.size(family), true)).reshape(-1, 1)
-    sources = Sources(family, grids, ("family", "true"))
-    parameters = sources.check_parameters(true, "true")
     if change_time is None:
-        change_time = int(rng.geometric(validation.probability(rho, "rho")))
-    change_time = validation.whole_number(change_time, "change_time", minimum=1)
-    before = min(n, change_time - 1)
+        timing: ChangeTime = Geometric(validation.probability(rho, "rho"))
+    else:
+        timing = change_times.checked(change_time)
+    sources, time = Sources(family), int(timing.draw(rng, 1)[0])
+    before = min(n, time - 1)
+    if callable(true):
+        parameters = ByAge(sources, true).at(range(1, n - before + 1))
+    else:
+        parameters = sources.check_parameters(true, "true")
     x = np.concatenate(
         [sources.draw(rng, (before,), None), sources.draw(rng, (n - before,), parameters)]
     )
-    return (x[:, 0] if sources.is_single else x), change_time
+    return (x[:, 0] if sources.is_single else x), time
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,10 @@ class Batch:
         return Batch(
             self.runs[which], self.rows, self.firsts[which], self.lengths[which], self.followed
         )
+
+    def packed(self) -> "Batch":
+        """The same paths end to end."""
+        return self.extended(np.empty((len(self.runs), 0, self.rows.shape[1])))
 
     def extended(self, tails: Floats) -> "Batch":
         """The same paths end to end, each with its row of ``tails`` added."""

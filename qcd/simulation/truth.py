@@ -1,6 +1,7 @@
 """Where each simulated run gets its true post-change parameter."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -49,6 +50,31 @@ class Distributed:
         return np.column_stack(columns)
 
 
+@dataclass(frozen=True)
+class ByAge:
+    """The parameter is a function of the change's age, which is 1 at its first observation."""
+
+    sources: Sources
+    function: Callable[[int], Any]
+
+    def draw(self, rng: np.random.Generator, runs: int) -> Floats:
+        return self.at(range(1, 2))
+
+    def at(self, ages: range) -> Floats:
+        """Shape (ages, sources), with NaN where the function gives None."""
+        values, count = [self.function(age) for age in ages], self.sources.count
+        if count == 1 and all(type(value) in (float, int, np.float64) for value in values):
+            with suppress(ValueError):  # the slower way names the age
+                return self.sources.families[0].check_parameter(values)[:, np.newaxis]
+        rows = [
+            np.full(count, np.nan)
+            if value is None or (isinstance(value, list | tuple) and list(value) == [None] * count)
+            else self.sources.check_parameters(value, f"true({age})")
+            for age, value in zip(ages, values, strict=True)
+        ]
+        return np.reshape(rows, (len(ages), count))
+
+
 def no_change(sources: Sources) -> Weighted:
     """Every source keeps its pre-change law."""
     return Weighted(np.full((1, sources.count), np.nan), np.ones(1))
@@ -58,6 +84,10 @@ def truth_from(sources: Sources, true: Any, prior: Any) -> Truth | None:
     """Read the ``true`` and ``prior`` arguments of the estimators."""
     if true is not None and prior is not None:
         raise ValueError("give either true or prior, and not both")
+    if is_law(true):
+        raise ValueError("true is a distribution: give a law of the parameter as prior")
+    if callable(true):
+        return ByAge(sources, true)
     if true is not None:
         return Weighted(sources.check_parameters(true, "true")[np.newaxis], np.ones(1))
     if prior is None:

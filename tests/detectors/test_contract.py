@@ -119,12 +119,43 @@ def test_a_detector_without_a_stream_is_told_so():
 
 
 def test_a_former_name_overrides_a_built_in_detector():
-    class Undiscounted(qcd.MSR):
-        _prior_rate = 0.0
+    with pytest.warns(FutureWarning, match="_prior_rate is taken for version 0.1's name"):
+
+        class Undiscounted(qcd.MSR):
+            _prior_rate = 0.0
 
     statistic = Undiscounted(MEAN, [2.0], RHO, 0.05).log_statistic([1.0])
     assert_close(statistic, [0.0])
     assert FormerCusum(2, RHO, 0.05).affordable_steps == 1234
+
+
+@pytest.mark.parametrize("name", ["_levels", "_width", "_stream", "_first_crossings", "_set"])
+def test_a_former_name_is_a_private_helper_in_a_class_of_today(name):
+    def helper(self, *arguments):
+        return np.array([-1e9])
+
+    for parent, arguments in ((Cusum, (2.0, RHO, 0.05)), (qcd.CUSUM, (MEAN, 2.0, 4.0))):
+        own = type("Own", (parent,), {name: helper})(*arguments)
+        plain = parent(*arguments)
+        assert own.detect(X).stopping_time == plain.detect(X).stopping_time > 1
+        assert qcd.run_length(own, 2, 50, seed=1) == qcd.run_length(plain, 2, 50, seed=1)
+
+
+def test_a_former_name_can_hold_a_value_of_the_instance():
+    own = Cusum(2.0, RHO, 0.05)
+    own.set_fields(_width=7)
+    assert (own._width, own.floats_per_row) == (7, 1)
+
+
+def test_a_private_helper_of_a_family_does_not_replace_its_draws():
+    class Clipped(qcd.GaussianMean):
+        def log_ratio(self, x, parameter):
+            return self._draw(super().log_ratio(x, parameter))
+
+        def _draw(self, ratios):
+            return ratios.clip(-1, 1)
+
+    assert np.array_equal(Clipped().sample(5, seed=1), MEAN.sample(5, seed=1))
 
 
 def test_a_family_with_the_former_names_works():

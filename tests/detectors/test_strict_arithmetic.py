@@ -39,7 +39,8 @@ def test_detecting(name, value):
     strictly(everything)
 
 
-FAR = qcd.ShiryaevSR(MEAN, 40.0, 0.1, 1e-3)
+with pytest.warns(qcd.detectors.DistantGrid):
+    FAR = qcd.ShiryaevSR(MEAN, 40.0, 0.1, 1e-3)
 NEAR = qcd.ShiryaevSR(MEAN, 3.0, 0.1, 1e-3)
 MEASURES = {
     "delay": lambda: qcd.average_delay(FAR, 40, 200, seed=1),
@@ -50,6 +51,9 @@ MEASURES = {
     "renewal": lambda: qcd.false_alarm_probability(NEAR, alphas=[1e-30], method="renewal"),
     "calibration": lambda: qcd.calibrate(NEAR, 1e-3, seed=1, runs=2000).log_threshold,
     "exact calibration": lambda: qcd.calibrate(NEAR, 1e-3, method="exact").log_threshold,
+    "any rule's PFA": lambda: qcd.false_alarm_probability(
+        NEAR, 3000, 1, change_time=4, alphas=[0.1]
+    ),
     "divergence": lambda: MODELS["normal to t"].family.divergence(None, 1.5),
     "design": lambda: qcd.design_grid(MEAN, (0.4, 2.8), rho=0.01, epsilon=0.2),
 }

@@ -1,5 +1,7 @@
 """The fast normal draws are NumPy's own, number for number."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
@@ -16,3 +18,11 @@ def test_the_draws_and_the_state_after_them_are_numpys(source, size):
     np.testing.assert_array_equal(drawn, theirs.standard_normal(size))
     following = (rng.integers(2**30, size=5, dtype=np.uint32) for rng in (ours, theirs))
     np.testing.assert_array_equal(*following)
+
+
+def test_threads_that_share_a_generator_share_out_its_numbers():
+    shared, size, calls = np.random.default_rng(7), 200_000, 16
+    with ThreadPoolExecutor(4) as pool:
+        drawn = list(pool.map(lambda _: qcd.GaussianMean().sample(size, seed=shared), range(calls)))
+    expected = np.random.default_rng(7).standard_normal((calls, size))
+    assert sorted(each.sum() for each in drawn) == sorted(each.sum() for each in expected)

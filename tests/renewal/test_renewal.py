@@ -153,6 +153,7 @@ def test_too_many_charts_for_pfa():
 
 @pytest.mark.parametrize("rho", [1e-9, 0.9])
 @pytest.mark.parametrize("chart", [0.05, 40.0])
+@pytest.mark.filterwarnings("ignore::qcd.detectors.DistantGrid")
 def test_extremes_give_finite_forecasts(chart, rho):
     one, at = qcd.ShiryaevSR(MEAN, chart, rho, 0.01), [-5.0, 30.0, 2000.0]
     delay = renewal.average_delay(one, chart, at).value

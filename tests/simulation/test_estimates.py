@@ -218,6 +218,7 @@ def test_a_faint_signal_is_refused_for_its_cost_and_not_for_its_drift():
         qcd.average_delay(qcd.MSR(MEAN, [0.02], 1e-4, 1e-12), 0.02, seed=1)
 
 
+@pytest.mark.filterwarnings("ignore::qcd.detectors.DistantGrid")
 def test_an_estimate_that_rests_on_a_few_runs_comes_with_a_warning():
     with pytest.warns(RuntimeWarning, match="a few runs carry"):
         qcd.false_alarm_probability(qcd.MSR(MEAN, [12], rho=0.1, alpha=0.01), 5000, seed=1)
