@@ -24,6 +24,9 @@ def without_prior_factor(kind):
         def prior_rate(self):
             return 0.0
 
+        def _follows_the_stated_rule(self):
+            return True  # as if the mistake were the library's own, which it could not notice
+
     return Careless
 
 

@@ -14,5 +14,6 @@ def noisier_data(monkeypatch):
 
 
 def no_prior_factor(monkeypatch):
-    """Drop the factor 1 / (1 - rho) from every detector."""
+    """Drop the factor 1 / (1 - rho) from every detector, unknown to the solvers."""
     monkeypatch.setattr(qcd.detectors.Detector, "prior_rate", 0.0)
+    monkeypatch.setattr(qcd.detectors.Detector, "_follows_the_stated_rule", lambda _: True)
