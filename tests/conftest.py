@@ -20,4 +20,4 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def reference():
     """ADD and PFA from an implementation that shares no code with this one."""
-    return json.loads((Path(__file__).parent / "reference.json").read_text())
+    return json.loads((Path(__file__).parent / "reference.json").read_text(encoding="utf-8"))

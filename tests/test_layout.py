@@ -31,7 +31,7 @@ def names_used(source):
         yield from (name for name in names if re.fullmatch(r"qcd(\.\w+)+", str(name)))
 
 
-USES = {name: set(names_used(path.read_text())) for name, path in SOURCES.items()}
+USES = {name: set(names_used(path.read_text(encoding="utf-8"))) for name, path in SOURCES.items()}
 
 
 def part_of(name):
@@ -90,7 +90,7 @@ def test_no_part_imports_the_underscore_names_of_another():
 def test_only_released_code_uses_the_released_paths():
     uses = {module: names for module, names in USES.items() if part_of(module) != "qcd._compat"}
     for path in [*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("assignments/*.ipynb")]:
-        cells = json.loads(path.read_text())["cells"]
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
         code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
         uses[path.name] = set(names_used("\n".join(code)))
     gone = tuple(f"qcd.{old}." for old in MOVED if f"qcd.{old}" not in STILL_THERE)

@@ -13,9 +13,12 @@ from pybtex.database import parse_string
 import qcd
 
 ROOT = Path(__file__).parents[1]
-PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 PROJECT = PYPROJECT["project"]
-LOCK = [Requirement(line) for line in (ROOT / "requirements.lock").read_text().splitlines()]
+LOCK = [
+    Requirement(line)
+    for line in (ROOT / "requirements.lock").read_text(encoding="utf-8").splitlines()
+]
 
 
 def test_the_lock_holds_exact_versions_and_no_address():
@@ -43,13 +46,15 @@ def test_the_lock_meets_every_declared_requirement(python):
 
 
 def test_the_conda_environment_has_a_python_that_the_project_supports():
-    python, *_ = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    python, *_ = yaml.safe_load((ROOT / "environment.yml").read_text(encoding="utf-8"))[
+        "dependencies"
+    ]
     assert python.removeprefix("python=") in SpecifierSet(PROJECT["requires-python"])
 
 
 def test_the_citations_agree_with_each_other_and_with_the_package():
-    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text())
-    blocks = (ROOT / "book" / "reviewing.md").read_text().split("```bibtex")[1:]
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    blocks = (ROOT / "book" / "reviewing.md").read_text(encoding="utf-8").split("```bibtex")[1:]
     bibtex = "".join(block.partition("```")[0] for block in blocks)
     paper, companion = parse_string(bibtex, "bibtex").entries.values()
 

@@ -40,16 +40,16 @@ def write_book(root, chapters, repository=""):
     real = Book.find().root
     (root / "notebooks").mkdir(parents=True)
     shutil.copytree(real / "book" / "_static", root / "book" / "_static")
-    (root / "book" / "record.md").write_text(RECORD)
+    (root / "book" / "record.md").write_text(RECORD, encoding="utf-8")
     shutil.copy(real / "book" / "references.bib", root / "book")
     shutil.copy(real / "requirements.lock", root)
-    (root / "book" / "start.md").write_text("(page-install)=\n# A made-up book\n")
-    config = yaml.safe_load((real / "_config.yml").read_text())
+    (root / "book" / "start.md").write_text("(page-install)=\n# A made-up book\n", encoding="utf-8")
+    config = yaml.safe_load((real / "_config.yml").read_text(encoding="utf-8"))
     config["repository"]["url"] = repository
-    (root / "_config.yml").write_text(yaml.safe_dump(config))
+    (root / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     pages = [f"notebooks/{name}" for name in chapters] + ["book/record"]
     contents = {"format": "jb-book", "root": "book/start", "chapters": [{"file": p} for p in pages]}
-    (root / "_toc.yml").write_text(yaml.safe_dump(contents))
+    (root / "_toc.yml").write_text(yaml.safe_dump(contents), encoding="utf-8")
     for name, cells in chapters.items():
         write_chapter(root, name, *cells)
     return root

@@ -67,7 +67,7 @@ def test_the_message_names_the_cause(tmp_path, content, options, expected):
 @pytest.mark.parametrize(("decimal", "value"), [(".", 1.12), (",", 1120)])
 def test_the_flag_settles_an_ambiguous_mark(tmp_path, decimal, value):
     path = tmp_path / "data.csv"
-    path.write_text("t;x\n1;963\n2;1.120\n")
+    path.write_text("t;x\n1;963\n2;1.120\n", encoding="utf-8")
     assert read_table(path, "x", decimal=decimal).values[:, 0].tolist() == [963, value]
 
 

@@ -115,10 +115,10 @@ def test_the_plot_is_the_only_file_written(detect, name, start):
 
 def test_a_plot_replaces_a_file_only_by_force_and_never_the_input(detect):
     mine = Path("mine.png")
-    mine.write_text("mine")
+    mine.write_text("mine", encoding="utf-8")
     assert "--force" in detect(f"{NILE} --plot mine.png").err
     assert detect(f"{NILE} --plot mine.png --force --train 500").code == 2
-    assert mine.read_text() == "mine"
+    assert mine.read_text(encoding="utf-8") == "mine"
     assert detect(f"{NILE} --plot mine.png --force").code == 0
     assert mine.read_bytes().startswith(b"\x89PNG")
 
@@ -149,7 +149,7 @@ def test_a_plot_replaces_a_file_only_by_force_and_never_the_input(detect):
     ],
 )
 def test_an_error_is_one_line_that_names_the_cause(detect, arguments, cause):
-    Path("flat.csv").write_text("x,y\n1,1\n1,\n1,2\n-2,3\n")
+    Path("flat.csv").write_text("x,y\n1,1\n1,\n1,2\n-2,3\n", encoding="utf-8")
     code, out, err = detect(arguments)
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert cause in err

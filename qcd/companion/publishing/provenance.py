@@ -76,7 +76,9 @@ def _commit(book: Book) -> tuple[str | None, bool | None]:
 
 def _differences(lock: Path, packages: dict[Any, str]) -> list[str]:
     """The installed packages whose version is not the locked one."""
-    lines = (line.partition("#")[0].strip() for line in lock.read_text().splitlines())
+    lines = (
+        line.partition("#")[0].strip() for line in lock.read_text(encoding="utf-8").splitlines()
+    )
     pins = [Requirement(line) for line in lines if line]
     return [
         pin.name

@@ -22,9 +22,9 @@ def replacing(site: Path) -> Iterator[Path]:
     site.parent.mkdir(parents=True, exist_ok=True)
     scratch = Path(tempfile.mkdtemp(prefix=f".qcd-{site.name}-{os.getpid()}-", dir=site.parent))
     try:
-        (scratch / MARKER).write_text(MARKER_TEXT)
+        (scratch / MARKER).write_text(MARKER_TEXT, encoding="utf-8")
         yield scratch
-        (scratch / "html" / MARKER).write_text(MARKER_TEXT)
+        (scratch / "html" / MARKER).write_text(MARKER_TEXT, encoding="utf-8")
         _check_ours(site)
         if site.exists():
             site.rename(scratch / "previous")

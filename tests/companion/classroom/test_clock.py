@@ -29,7 +29,7 @@ def test_the_clock_reads_python_and_not_its_launcher(tmp_path, monkeypatch):
     def with_launcher(folder, make=kernel.make_environment):
         python, variables = make(folder)
         launcher = folder / "launcher"
-        launcher.write_text(f'#!/bin/sh\ntrap : INT\n"{python}" "$@"\nexit\n')
+        launcher.write_text(f'#!/bin/sh\ntrap : INT\n"{python}" "$@"\nexit\n', encoding="utf-8")
         launcher.chmod(0o755)
         return launcher, variables
 

@@ -64,14 +64,18 @@ def test_a_worksheet_with_its_columns_moved(totals, tmp_path):
 
 
 def test_a_student_without_an_id_is_left_to_be_entered_by_hand(tmp_path, capsys):
-    (tmp_path / "grades.csv").write_text(GRADES.replace("moodle", "canvas") + "emailed,1,16,2,4\n")
+    (tmp_path / "grades.csv").write_text(
+        GRADES.replace("moodle", "canvas") + "emailed,1,16,2,4\n", encoding="utf-8"
+    )
     assert main(["totals", str(tmp_path)]) == 0
     assert "by hand: emailed" in capsys.readouterr().out
     assert [row[1] for row in rows_of(tmp_path / "totals" / "canvas.csv")[2:]] == ["11", "12"]
 
 
 def test_a_table_without_ids_gives_the_totals_alone(tmp_path):
-    (tmp_path / "grades.csv").write_text(GRADES.partition(",id")[0] + "\n'007,13,16,2,4\n")
+    (tmp_path / "grades.csv").write_text(
+        GRADES.partition(",id")[0] + "\n'007,13,16,2,4\n", encoding="utf-8"
+    )
     assert main(["totals", str(tmp_path)]) == 0
     (table,) = (tmp_path / "totals").iterdir()
     assert rows_of(table)[1] == ["'007", "", "", "13", "2", "15", "20", ""]

@@ -47,9 +47,9 @@ def test_no_installer_reaches_the_teacher_or_the_next_student(course, tmp_path):
     python, pip = teacher / "bin" / "python", teacher / "bin" / "pip"
     packages = Path(sysconfig.get_path("purelib", "venv", {"base": teacher}))
     (packages / "real.pth").write_text(
-        f"import site; list(map(site.addsitedir, {site.getsitepackages()!r}))\n"
+        f"import site; list(map(site.addsitedir, {site.getsitepackages()!r}))\n", encoding="utf-8"
     )
-    pip.write_text(f'#!/bin/sh\nexec "{python}" -m pip "$@"\n')
+    pip.write_text(f'#!/bin/sh\nexec "{python}" -m pip "$@"\n', encoding="utf-8")
     pip.chmod(0o755)
     with zipfile.ZipFile(wheel(tmp_path, "needed", "needed.py")) as archive:
         archive.extractall(packages)

@@ -16,7 +16,7 @@ pytestmark = [
     pytest.mark.filterwarnings("ignore"),
     pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="endless loops need a timer"),
 ]
-_LINES = (Path(__file__).parent / "still_right.txt").read_text().splitlines()
+_LINES = (Path(__file__).parent / "still_right.txt").read_text(encoding="utf-8").splitlines()
 STILL_RIGHT = [line.split(": ", 1) for line in _LINES if line and not line.startswith("#")]
 
 

@@ -70,11 +70,11 @@ def test_data_files_are_handed_out_but_no_copy_of_the_solutions(tmp_path, capsys
     for name in copies:
         source.with_name(name).write_bytes(b"%PDF" if "pdf" in name else source.read_bytes())
     source.with_name("notes.md").write_text("# Notes\n\n**Marking guide.** No.", "utf-8")
-    source.with_name("fills.csv").write_text("500")
+    source.with_name("fills.csv").write_text("500", encoding="utf-8")
     assert release(tmp_path, "1") == 0
     assert sorted(path.name for path in handed_out.iterdir()) == ["1_shiryaev.ipynb", "fills.csv"]
     assert capsys.readouterr().out.count("may hold solutions") == len(copies)
-    source.with_name("fills.csv").write_text("501")
+    source.with_name("fills.csv").write_text("501", encoding="utf-8")
     assert release(tmp_path, "1") == 2
     assert "fills.csv exists and would change" in capsys.readouterr().err
 
@@ -156,7 +156,9 @@ def test_the_hook_writes_the_pages_downloads_without_nbgrader(tmp_path):
     )
     subprocess.run([sys.executable, "-c", script, tmp_path], check=True)
     generated = tmp_path / "book" / "_generated"
-    links = re.findall(r"_generated/(\S+)>", (generated / "assignments.md").read_text())
+    links = re.findall(
+        r"_generated/(\S+)>", (generated / "assignments.md").read_text(encoding="utf-8")
+    )
     assert links == [f"{name}.ipynb" for name in ASSIGNMENTS]
     for link in links:
         assert colab_cells(nbformat.read(generated / link, 4)) == [(0, colab_source(SITE))]
@@ -175,7 +177,7 @@ def test_the_websites_download_says_where_the_assignments_are(tmp_path, monkeypa
     assert release(tmp_path / "earlier") == 0
     site.prepare(tmp_path, {})
     (page,) = (tmp_path / "book" / "_generated").iterdir()
-    assert "the project's sources" in page.read_text()
+    assert "the project's sources" in page.read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("folder", ["book", "notebooks", "qcd"])

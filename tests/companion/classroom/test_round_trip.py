@@ -49,7 +49,7 @@ def released(tmp_path_factory, each_notebook_runs_once):
     cell_named(notebook, "setup-1").source += "\nprint(open('data/plant.txt').read())"
     nbformat.write(notebook, source)
     (source.parent / "data").mkdir()
-    (source.parent / "data" / "plant.txt").write_text("the Leeds plant")
+    (source.parent / "data" / "plant.txt").write_text("the Leeds plant", encoding="utf-8")
     shutil.rmtree(course / "release")
     assert main(["release", "1", "--course", str(course)]) == 0
     return course
@@ -248,7 +248,9 @@ def test_a_folder_from_an_earlier_release_is_handed_back_and_its_marks_are_kept(
     table = [row[:5] + row[7:] for row in rows_of(term.first / "grades.csv")]
     (term.first / "grades.csv").write_text("\n".join("\t".join(row) for row in table), "utf-8")
     title = f"{NAME}, seed {SEED}: for the teacher only"
-    (term.first / "to_mark.txt").write_text(f"{title}\n\n{'=' * 72}\nzoe\n\nZoe's answer.\n")
+    (term.first / "to_mark.txt").write_text(
+        f"{title}\n\n{'=' * 72}\nzoe\n\nZoe's answer.\n", encoding="utf-8"
+    )
 
     assert term.grade() == 0
     rows = read_grades(term.second)

@@ -60,7 +60,7 @@ def test_a_notebook_without_ids_or_metadata_is_graded_alike(solved, tmp_path):
     expected = plan_of(solved, tmp_path)
     for cell in solved.cells:
         del cell["id"], cell["metadata"]
-    (tmp_path / "ana.ipynb").write_text(json.dumps(solved))
+    (tmp_path / "ana.ipynb").write_text(json.dumps(solved), encoding="utf-8")
     assert merge(ASSIGNMENT, submission(tmp_path).cells) == expected
     assert submission(tmp_path).writing == Writing("A naïve reading.") and not expected.notes
 
@@ -143,7 +143,7 @@ def test_a_test_above_its_answer_runs_below_it(solved, tmp_path, habit, with_ids
     solved.cells[3].id = "pasted"
     for cell in [] if with_ids else solved.cells:
         del cell["id"], cell["metadata"]
-    (tmp_path / "ana.ipynb").write_text(json.dumps(solved))
+    (tmp_path / "ana.ipynb").write_text(json.dumps(solved), encoding="utf-8")
     steps = merge(ASSIGNMENT, submission(tmp_path).cells).steps
     (tested,) = [i for i, step in enumerate(steps) if step.test == "statistic"]
     assert any("def log_statistic" in step.code for step in steps[:tested])
@@ -175,7 +175,7 @@ def test_the_most_complete_notebook_of_a_student_is_chosen(course, solved, tmp_p
     hand_in(tmp_path / "ana" / f"{NAME}.ipynb", handout(course, NAME))
     hand_in(tmp_path / "ana" / ".ipynb_checkpoints" / "newer.ipynb", solved)
     hand_in(tmp_path / "ana" / "other.ipynb", handout(course, "2_performance"))
-    (tmp_path / "ana.pdf").write_text("a printout")
+    (tmp_path / "ana.pdf").write_text("a printout", encoding="utf-8")
     (tmp_path / ".DS_Store").touch()
     assert list(submissions(tmp_path)) == ["ana"]
     assert submission(tmp_path).notes == [
@@ -191,7 +191,7 @@ def test_the_most_complete_notebook_of_a_student_is_chosen(course, solved, tmp_p
     ids=range(7),
 )
 def test_a_damaged_file_is_named(content, tmp_path):
-    (tmp_path / "ana.ipynb").write_text(content)
+    (tmp_path / "ana.ipynb").write_text(content, encoding="utf-8")
     assert submission(tmp_path).notes == ["ana.ipynb is not a notebook, or is damaged."]
 
 
@@ -242,9 +242,9 @@ def test_names_survive_the_table_and_earlier_grades_survive_a_regrade(
         (tmp_path / "handed in" / name).mkdir(parents=True)
     assert main(["release", "1"]) == main(["grade", "shiryaev", "handed in"]) == 0
     first = tmp_path / "course" / "grades" / NAME
-    (first / "grades.csv").write_text("marked")
+    (first / "grades.csv").write_text("marked", encoding="utf-8")
     assert main(["grade", "1", "handed in"]) == 0
-    assert (first / "grades.csv").read_text() == "marked"
+    assert (first / "grades.csv").read_text(encoding="utf-8") == "marked"
     assert "No marks can be carried over from" in capsys.readouterr().out
     assert list(read_grades(first.with_name(f"{NAME}-2"))) == sorted(names)
 

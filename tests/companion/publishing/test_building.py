@@ -40,22 +40,24 @@ def out(tmp_path):
     """An output folder that holds an earlier site, and a file of the user's."""
     (tmp_path / "out" / "html").mkdir(parents=True)
     for name in (f"html/{MARKER}", "html/earlier.html", "notes.txt"):
-        (tmp_path / "out" / name).write_text("earlier")
+        (tmp_path / "out" / name).write_text("earlier", encoding="utf-8")
     return tmp_path / "out"
 
 
 def test_a_figure_gets_alt_text_and_its_data(built):
     _, html = built
-    page = BeautifulSoup((html / "notebooks" / "01_one.html").read_text(), "html.parser")
+    page = BeautifulSoup(
+        (html / "notebooks" / "01_one.html").read_text(encoding="utf-8"), "html.parser"
+    )
     assert page.select_one(".cell_output img")["alt"] == "A rising line"
     link = page.select_one("a.qcd-csv")["href"]
-    assert (html / "notebooks" / link).read_text() == "point\n0.4\n1.6\n"
+    assert (html / "notebooks" / link).read_text(encoding="utf-8") == "point\n0.4\n1.6\n"
     assert page.select_one(".cell_output th .math"), "Markdown outputs are parsed as MyST"
 
 
 def test_provenance_records_the_run(built):
     root, html = built
-    record = json.loads((html / "provenance.json").read_text())
+    record = json.loads((html / "provenance.json").read_text(encoding="utf-8"))
     (chapter,) = record["chapters"]
     lock = (root / "requirements.lock").read_bytes()
     assert record["lock_sha256"] == hashlib.sha256(lock).hexdigest()
@@ -63,12 +65,12 @@ def test_provenance_records_the_run(built):
     assert record["packages"]["pytest"] == pytest.__version__
     assert (chapter["seed"], chapter["parameters"]["runs"]) == (1, 10)
     assert chapter["seconds"] > 0
-    assert record["lock_sha256"] in (html / "book" / "record.html").read_text()
+    assert record["lock_sha256"] in (html / "book" / "record.html").read_text(encoding="utf-8")
 
 
 def test_a_repository_address_turns_on_binder_and_colab(built):
     _, html = built
-    page = (html / "notebooks" / "01_one.html").read_text()
+    page = (html / "notebooks" / "01_one.html").read_text(encoding="utf-8")
     assert "mybinder.org/v2/gh/made-up-owner/made-up-book/main" in page
     assert "google.com/github/made-up-owner/made-up-book/blob/main/notebooks/01_one.ipynb" in page
     download = read_notebook(html / "_sources" / "notebooks" / "01_one.ipynb")
@@ -80,8 +82,8 @@ def test_a_new_site_replaces_the_old_and_has_no_launch_buttons_without_an_addres
     root = write_book(tmp_path / "sources", {"01_one": []})
     assert build(root, out) == 0
     assert not (out / "html" / "earlier.html").exists()
-    assert (out / "notes.txt").read_text() == "earlier"
-    page = (out / "html" / "notebooks" / "01_one.html").read_text().lower()
+    assert (out / "notes.txt").read_text(encoding="utf-8") == "earlier"
+    page = (out / "html" / "notebooks" / "01_one.html").read_text(encoding="utf-8").lower()
     assert "chapter 01_one" in page
     assert "binder" not in page
     assert "colab" not in page
@@ -121,7 +123,9 @@ def test_an_interrupted_build_leaves_the_previous_site_whole(tmp_path, out, inte
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     try:
-        while process.poll() is None and not (started.exists() and started.read_text()):
+        while process.poll() is None and not (
+            started.exists() and started.read_text(encoding="utf-8")
+        ):
             time.sleep(0.1)
         process.send_signal(interrupt)
         _, message = process.communicate(timeout=120)
@@ -129,7 +133,7 @@ def test_an_interrupted_build_leaves_the_previous_site_whole(tmp_path, out, inte
         process.kill()
     assert (process.returncode, message) == (130, "qcd: interrupted in chapter 01_one, cell 3\n")
     assert contents_of(out) == before
-    assert not psutil.pid_exists(int(started.read_text()))
+    assert not psutil.pid_exists(int(started.read_text(encoding="utf-8")))
 
 
 def test_a_site_stranded_by_a_killed_build_comes_back(out):

@@ -26,7 +26,7 @@ def test_the_table_of_contents_lists_every_page_once():
 
 
 def test_the_main_path_comes_first_and_keeps_the_order_of_the_paper():
-    first, *_ = yaml.safe_load((BOOK.root / "_toc.yml").read_text())["parts"]
+    first, *_ = yaml.safe_load((BOOK.root / "_toc.yml").read_text(encoding="utf-8"))["parts"]
     # A chapter's file name begins with the number of its section in the paper.
     chapters = [entry["file"] for entry in first["chapters"]]
     assert first["caption"] == "The main path"

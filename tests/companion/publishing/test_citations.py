@@ -16,11 +16,13 @@ def build(folder, prose, computed):
     root = write_book(
         folder / "sources", {"01_one": [f"from qcd import display\ndisplay.say({computed!r})"]}
     )
-    (root / "book" / "references.md").write_text("# References\n\n```{bibliography}\n:all:\n```\n")
-    (root / "book" / "more.md").write_text(f"# More\n\n{prose}\n")
-    contents = yaml.safe_load((root / "_toc.yml").read_text())
+    (root / "book" / "references.md").write_text(
+        "# References\n\n```{bibliography}\n:all:\n```\n", encoding="utf-8"
+    )
+    (root / "book" / "more.md").write_text(f"# More\n\n{prose}\n", encoding="utf-8")
+    contents = yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8"))
     contents["chapters"] += [{"file": "book/more"}, {"file": "book/references"}]
-    (root / "_toc.yml").write_text(yaml.safe_dump(contents))
+    (root / "_toc.yml").write_text(yaml.safe_dump(contents), encoding="utf-8")
     return main(["build", "--book", str(root), "--out", str(folder / "out")])
 
 
@@ -31,9 +33,9 @@ def test_a_citation_leads_to_its_entry(tmp_path):
         (html / "book" / "more.html", "Page (1954)", "Continuous inspection schemes"),
         (html / "notebooks" / "01_one.html", "Cobb 1978", "The problem of the Nile"),
     ]:
-        link = BeautifulSoup(path.read_text(), "html.parser").find("a", string=text)
+        link = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser").find("a", string=text)
         page, anchor = link["href"].split("#")
-        references = BeautifulSoup((path.parent / page).read_text(), "html.parser")
+        references = BeautifulSoup((path.parent / page).read_text(encoding="utf-8"), "html.parser")
         assert title in references.find(id=anchor).get_text()
 
 

@@ -59,5 +59,5 @@ def test_with_an_address_it_installs_the_download_and_not_the_solutions(colab, t
 )
 def test_the_sites_address(tmp_path, repository, baseurl, site):
     config = {"repository": {"url": repository}, "html": {"baseurl": baseurl}}
-    (tmp_path / "_config.yml").write_text(yaml.safe_dump(config))
+    (tmp_path / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
     assert Book(tmp_path).site_url() == site

@@ -57,7 +57,7 @@ def test_the_kernel_is_this_interpreter_whatever_is_registered(tmp_path, monkeyp
     registered = tmp_path / "jupyter" / "kernels" / "python3"
     registered.mkdir(parents=True)
     spec = {"argv": ["no-such-python"], "display_name": "Other", "language": "python"}
-    (registered / "kernel.json").write_text(json.dumps(spec))
+    (registered / "kernel.json").write_text(json.dumps(spec), encoding="utf-8")
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
     monkeypatch.delenv("QCD_PROGRESS")
     cell = "import os, sys\nprint(sys.executable, os.environ['QCD_PROGRESS'], seed, runs)"

@@ -35,14 +35,17 @@ def test_runs_are_merged_and_a_failed_one_loses_no_other(tmp_path, capsys):
     assert main(command(root, "--vary", "seed", "3", "4", "--vary", "grid", "1,2", "-5")) == 1
 
     assert "seed = 3, grid = [1, 2] failed in cell 3: ZeroDivision" in capsys.readouterr().err
-    assert (tmp_path / "out" / "line.csv").read_text().splitlines() == [
+    assert (tmp_path / "out" / "line.csv").read_text(encoding="utf-8").splitlines() == [
         "seed,grid,grid (figure),height,height se",
         '4,"[1, 2]",1,4,0.1',
         '4,"[1, 2]",2,8,0.1',
         "4,[-5],-5,-20,0.1",
     ]
     assert (tmp_path / "out" / "line.png").read_bytes().startswith(b"\x89PNG")
-    records = [json.loads(p.read_text()) for p in tmp_path.glob("out/runs/*/*.parameters.json")]
+    records = [
+        json.loads(p.read_text(encoding="utf-8"))
+        for p in tmp_path.glob("out/runs/*/*.parameters.json")
+    ]
     assert sorted((r["seed"], r["parameters"]["grid"]) for r in records) == [(4, [-5]), (4, [1, 2])]
 
     before = contents_of(tmp_path)
@@ -70,7 +73,9 @@ while seed == 2 and not os.path.exists({str(go)!r}):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     try:
-        while process.poll() is None and not (log.exists() and "2" in log.read_text()):
+        while process.poll() is None and not (
+            log.exists() and "2" in log.read_text(encoding="utf-8")
+        ):
             time.sleep(0.1)
         process.send_signal(signal.SIGINT)
         _, message = process.communicate(timeout=120)
@@ -80,7 +85,7 @@ while seed == 2 and not os.path.exists({str(go)!r}):
 
     go.touch()
     assert main(arguments) == 0
-    assert log.read_text().split() == ["1", "2", "2"]
+    assert log.read_text(encoding="utf-8").split() == ["1", "2", "2"]
     assert list(pd.read_csv(tmp_path / "out" / "line.csv")["seed"]) == [1, 1, 2, 2]
 
 
@@ -97,7 +102,7 @@ while seed == 2 and not os.path.exists({str(go)!r}):
 def test_bad_input_is_refused_before_anything_is_written(tmp_path, capsys, arguments, message):
     root = write_book(tmp_path / "book", {"01_one": [LINE]})
     (tmp_path / "out").mkdir()
-    (tmp_path / "out" / "line.csv").write_text("the user's")
+    (tmp_path / "out" / "line.csv").write_text("the user's", encoding="utf-8")
     before = contents_of(tmp_path)
     assert main(command(root, *arguments)) == 2
     assert message in capsys.readouterr().err
@@ -121,19 +126,24 @@ def test_alpha_has_a_log_axis_however_short_its_range():
 def reading(tmp_path, monkeypatch):
     """A sweep whose figure repeats the number in a file. Its runs need no kernel."""
     data, ran = tmp_path / "data.csv", []
-    data.write_text("1")
+    data.write_text("1", encoding="utf-8")
     root = write_book(tmp_path / "book", {"01_one": ["pass"]})
 
     def run_requests(requests, receive, jobs):
         for request in requests:
             ran.append(request.title)
-            figure = {"name": "line", "caption": "", "alt": "", "csv": f"x\n{data.read_text()}\n"}
+            figure = {
+                "name": "line",
+                "caption": "",
+                "alt": "",
+                "csv": f"x\n{data.read_text(encoding='utf-8')}\n",
+            }
             shown = new_output(
                 "display_data", {"image/png": ""}, metadata={"qcd": {"figure": figure}}
             )
             request.notebook.cells[-1].outputs = [shown]
-            if data.read_text() == "edited meanwhile":
-                data.write_text("3")
+            if data.read_text(encoding="utf-8") == "edited meanwhile":
+                data.write_text("3", encoding="utf-8")
             receive(request, ChapterRun(request.name, request.notebook, request.parameters, 0))
 
     def again(*arguments):
@@ -148,13 +158,15 @@ def reading(tmp_path, monkeypatch):
 
 def test_an_edited_input_file_is_read_again(reading, tmp_path, capsys):
     assert [reading(), reading()] == [(0, 1), (0, 0)]
-    (tmp_path / "data.csv").write_text("2")
+    (tmp_path / "data.csv").write_text("2", encoding="utf-8")
     assert [reading(), reading()] == [(0, 1), (0, 0)]
     assert f"after a change to {tmp_path / 'data.csv'}" in capsys.readouterr().err
-    assert (tmp_path / "out" / "line.csv").read_text() == "seed,x\n1,2\n"
-    assert (tmp_path / "out" / "outdated" / "line.csv").read_text() == "seed,x\n1,1\n"
+    assert (tmp_path / "out" / "line.csv").read_text(encoding="utf-8") == "seed,x\n1,2\n"
+    assert (tmp_path / "out" / "outdated" / "line.csv").read_text(
+        encoding="utf-8"
+    ) == "seed,x\n1,1\n"
 
-    (tmp_path / "data.csv").write_text("edited meanwhile")
+    (tmp_path / "data.csv").write_text("edited meanwhile", encoding="utf-8")
     assert reading() == (1, 1) and "changed during the sweep" in capsys.readouterr().err
     assert not (tmp_path / "out" / "line.csv").exists()
 
@@ -163,7 +175,7 @@ def test_changed_code_is_run_again(reading, tmp_path, monkeypatch, capsys):
     (tmp_path / "library").mkdir()
     monkeypatch.setattr(fingerprints, "PACKAGE", tmp_path / "library")
     assert reading() == (0, 1)
-    (tmp_path / "library" / "theory.py").write_text("mended = True")
+    (tmp_path / "library" / "theory.py").write_text("mended = True", encoding="utf-8")
     assert reading() == (0, 1) and "a change to the library;" in capsys.readouterr().err
     write_chapter(tmp_path / "book", "01_one", "other = 1", parameters=f"{PARAMETERS}\nnew = 1")
     assert reading() == (0, 1) and "a change to the chapter's code" in capsys.readouterr().err
@@ -177,7 +189,7 @@ def test_a_released_sweep_opens_but_its_runs_are_not_trusted(reading, tmp_path):
 
 def test_a_varied_value_is_no_formula(reading, tmp_path):
     assert reading("--vary", "label", "=1+1") == (0, 1)
-    assert (tmp_path / "out" / "line.csv").read_text() == "label,x\n'=1+1,1\n"
+    assert (tmp_path / "out" / "line.csv").read_text(encoding="utf-8") == "label,x\n'=1+1,1\n"
 
 
 def test_output_that_never_comes_fails_its_run_and_not_the_sweep(tmp_path, monkeypatch, capsys):
