@@ -27,6 +27,7 @@ _FIELDS = {
     "minute": (0, 59),
     "second|sec": (0, 60),
 }
+_MINUTE, _SECOND = range(len(_FIELDS))[-2:]
 _STAMPS = re.compile(r"(decimal |unix |julian )?(date|date ?time|time ?stamp)( \w\w\w?)?|datum")
 _CLOCKS = re.compile(
     r"(unix |epoch |elapsed |decimal )?(time|t|ts|epoch|year|day|week|month|hour|period|zeit)"
@@ -64,6 +65,8 @@ def bookkeeping(names: Sequence[str], first: Mapping[int, Sequence[float]]) -> B
             fields |= {i: 0, i + 1: 2}
     years = [columns[i] for i, field in fields.items() if field == 0]
     fields = {i: field for i, field in fields.items() if years or _ticks(columns[i])}
+    if _MINUTE not in fields.values():  # seconds alone are a duration, unless they count up
+        fields = {i: f for i, f in fields.items() if f != _SECOND or _runs_one_way(columns[i])}
     stamps = [i for i, x in columns.items() if i not in fields and _is_stamp(names[i], x, years)]
     calendars = sorted([*fields, *stamps])
     counters = [i for i, x in columns.items() if i not in calendars and _is_counter(names[i], x)]
@@ -78,6 +81,11 @@ def calendar_times(fields: Sequence[np.ndarray]) -> np.ndarray:
     is_unknown = np.isnan(fields).any(axis=0)
     ranks = np.unique(np.nan_to_num(fields), axis=1, return_inverse=True)[1].ravel()
     return np.where(is_unknown, np.nan, ranks)
+
+
+def may_hold_dates(names: Sequence[str], columns: Sequence[int]) -> list[int]:
+    """The first of `columns`, and any with a name such as `date`. Others may hold birthdays."""
+    return [i for i in columns if i == columns[0] or names_a_time(names[i])]
 
 
 def names_a_time(name: str) -> bool:

@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from qcd.files import numerals
-from qcd.files.calendars import Bookkeeping, bookkeeping
+from qcd.files.calendars import Bookkeeping, bookkeeping, may_hold_dates
 from qcd.files.cells import Cells
 from qcd.files.labels import date_formats
 from qcd.files.layout import Layout, find_columns, list_names, quote
@@ -75,9 +75,8 @@ def choose(
     named = chosen + labelled + grouped
     if twice := [i for i in named if named.count(i) > 1]:
         raise ValueError(f"column {quote(layout.names[twice[0]])} is named twice")
-    # A later column of dates may be one of birthdays, or of deadlines.
-    first = [i for i in others if i not in aside.counters][:1]
-    dates = [i for i in first if i in left and date_formats(layout.cells(i)[:DECIDING_ROWS])]
+    likely = may_hold_dates(layout.names, [i for i in others if i not in aside.counters])
+    dates = [i for i in likely if i in left and date_formats(layout.cells(i)[:DECIDING_ROWS])][:1]
     if labelled or dates or set(aside.clock) & set(chosen):
         aside = replace(aside, clock=[])
     return Choice(chosen, labelled, grouped, [] if wanted else left, dates * (not labelled), aside)

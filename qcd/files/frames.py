@@ -9,7 +9,7 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 
 from qcd.files import numerals
-from qcd.files.calendars import bookkeeping, calendar_times
+from qcd.files.calendars import bookkeeping, calendar_times, may_hold_dates
 from qcd.files.columns import DECIDING_ROWS, place
 from qcd.files.groups import looks_long
 from qcd.files.labels import are_numbers, as_times
@@ -53,10 +53,10 @@ def frame_table(data: Any, group: str | None, codes: Collection[str]) -> Table:
     table = Table("data", [names[i] for i in chosen], values, index, index_name, rows, notes)
     clock = Clock(None if index.name is None else index_name, index)
     if index.name is None and are_numbers(index):
-        first = next((i for i in read if i not in aside.counters), 0)
-        dates = pd.Index(frame.iloc[:, first])
-        if first in left and not are_numbers(dates) and as_times(dates) is not None:
-            clock = Clock(names[first], dates)
+        likely = may_hold_dates(names, [i for i in read if i not in aside.counters])
+        clocks = (Clock(names[i], pd.Index(frame.iloc[:, i])) for i in likely if i in left)
+        if dated := [c for c in clocks if c.is_dated and as_times(c.labels) is not None]:
+            clock = dated[0]
         elif aside.clock:
             times = calendar_times([numbers[i] for i in aside.clock])
             clock = Clock(names[aside.clock[0]], times, is_calendar=True)

@@ -22,9 +22,11 @@ _UNGUESSED += [
     for day in ("%m/%d/%Y", "%d/%m/%Y", "%m/%d/%y", "%d/%m/%y", "%Y-%m-%d")
     for time in ("%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p")
 ]
+_UNGUESSED += ["%b %d, %Y @ %H:%M:%S.%f"]  # Kibana's
 # 25/01/31 and Jan-05 may also be read in these ways.
 _RIVALS = {"%d/%m/%y": "%y/%m/%d", "%d.%m.%y": "%y.%m.%d", "%b-%y": "%b-%d"}
 _ZONE = re.compile(r"(?<=:\d\d)((?:[.,]\d+)?(?: ?[AP]M)?) ?(?:Z|(?:UTC|GMT)?[+-][\d:]+|UTC|GMT)$")
+_OTHER_UNIT = 100  # times the largest label; milliseconds given for seconds are 1,000 times it
 _FIFTY_YEARS = pd.Timedelta(days=50 * 365)
 
 
@@ -84,6 +86,21 @@ def first_from(labels: Any, since: Any) -> int:
     if is_later is None:
         raise ValueError(_incomparable(labels, since))
     return int(np.append(is_later, True).argmax())
+
+
+def refuse_far_future(labels: Any, since: Any, *, are_positions: bool) -> None:
+    """Refuse a `since` past the last label, if no row that is yet to come could be meant."""
+    if are_positions and float(since) > labels[-1] + 1:
+        raise ValueError(
+            f"--since {since} is past the last data row, {labels[-1]}; if it is a label, name its "
+            "column with --index"
+        )
+    times = as_times(labels) if labels.dtype.kind in "iuf" or _are_long_numbers(labels) else None
+    if times is not None and float(since) > _OTHER_UNIT * np.nanmax(np.abs(times)):
+        raise ValueError(
+            f"--since {since} is far past the last label, {labels[-1]}; write it like that label, "
+            "in the same unit"
+        )
 
 
 def _incomparable(labels: Any, since: Any) -> str:
@@ -146,7 +163,9 @@ def date_formats(cells: Sequence[str]) -> list[str]:
     # Nobody writes the year, then the day.
     forms = [form for form in guesses if form and not re.match(r"%Y.?%d", form)]
     forms += [*_UNGUESSED, _ISO, _QUARTER, _WEEK, _MONTH]
-    shares = {form: np.mean(~np.isnan(_times(cells, form))) for form in dict.fromkeys(forms)}
+    marks = set("".join(cells))  # trying a format is slow, so rule out what punctuation can
+    forms = [form for form in dict.fromkeys(forms) if set(form) & set("/-.:") <= marks]
+    shares = {form: np.mean(~np.isnan(_times(cells, form))) for form in forms}
     best = max(*shares.values(), _FITTING_SHARE)
     return [form for form, share in shares.items() if share == best]
 

@@ -28,10 +28,11 @@ _QUANTITY = re.compile(
     # Not the 5 Jan, 3rd, 10 AM or 4xx of a label.
     r"(?!(?i:st|nd|rd|th|[ap]\.?m\.?|xx|(?:jan|feb|apr|jun|jul|aug|sep|oct|nov)\w*|mar(?:ch)?|may"
     r"|dec(?:ember)?)$)"
-    r"(?P<after>(?:[°℃℉‰/]|(?![²³¹])[^\W\d_])[^\s\d]{0,11}(?:(?<=[mst])[23]| [CF])?)?"
+    r"(?P<after>(?:[°℃℉‰/]|(?![²³¹])[^\W\d_])[^\s\d]{0,11}"
+    r"(?:(?<=[mst])[23](?:/[^\s\d]{1,6})?| [CF])?)?"
 )
-# Around a number that we do not read, such as <0.5, (12.50), 12-, ="7" or $5k.
-_TRIMMINGS = re.compile(rf'^[<>≤≥~≈=("\s{_UNITS}]+|[)"*+\s-]+$')
+# Around a number that we do not read, such as <0.5, (12.50), 12-, ="7", $5k or 3.1 ± 0.2.
+_TRIMMINGS = re.compile(rf'^[<>≤≥~≈=("\s{_UNITS}]+|[)"*+\s-]+$|\s*(±|\+/-).*')
 _DURATION = re.compile(r"(\d[\d.]*\s?(d|h|m|min|s|sec|ms)\s?){2,}")
 _TRUTH_VALUES = {"false": "0", "true": "1", "no": "0", "yes": "1"}
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}

@@ -35,8 +35,9 @@ def monitor(
     ----------
     data
         A data frame, a series, an array or what :func:`qcd.files.read_table` returns. Rows are
-        put in order of time if the index, or else the first column, has dates; otherwise the oldest
-        must come first. NaN and infinity are missing values.
+        put in order of time if there are dates in the index, in the first column or in one with a
+        name such as ``date``; otherwise the oldest must come first. NaN and infinity are missing
+        values.
     train
         How many of the first rows are taken for normal: 20, or two periods if that is more.
     period

@@ -10,7 +10,7 @@ import pandas as pd
 
 from qcd.files import Table
 from qcd.files.groups import lags
-from qcd.files.labels import first_from
+from qcd.files.labels import first_from, refuse_far_future
 from qcd.files.layout import list_names
 from qcd.monitoring import survey, wording
 from qcd.monitoring.changes import Alarm
@@ -43,12 +43,8 @@ class Monitoring:
             raise ValueError(f"{table.file}: every value is missing in {list_names(table.names)}")
         self.table, self.watch, self.since = table, watch, since
         self._first = 0 if since is None else first_from(table.labels, since)
-        is_past = self._first == watch.seen and table.index_name is None
-        if is_past and float(since) > table.labels[-1] + 1:
-            raise ValueError(
-                f"--since {since} is past the last data row, {table.labels[-1]}; if it is a label, "
-                "name its column with --index"
-            )
+        if self._first == watch.seen:
+            refuse_far_future(table.labels, since, are_positions=table.index_name is None)
 
     @cached_property
     def _lags(self) -> dict[str, int]:

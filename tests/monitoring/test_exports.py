@@ -34,7 +34,9 @@ def changes(outcome):
 
 @BOTH
 @pytest.mark.parametrize("order", ["shuffled", "newest first", "one late"])
-@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d/%m/%y", "%m/%d/%Y %I:%M %p", "%Y%m%d"])
+@pytest.mark.parametrize(
+    "form", ["%Y-%m-%d", "%d/%m/%y", "%m/%d/%Y %I:%M %p", "%Y%m%d", "%b %d, %Y @ %H:%M:%S.000"]
+)
 def test_rows_are_put_in_order_of_time(command, x, rng, source, order, form):
     orders = {"shuffled": rng.permutation(ROW), "newest first": ROW[::-1]}
     content = csv(orders.get(order, np.r_[:40, 41:200, 40]), day=DAYS.strftime(form), x=x)
@@ -45,8 +47,13 @@ def test_rows_are_put_in_order_of_time(command, x, rng, source, order, form):
 
 @pytest.mark.parametrize(
     "times",
-    [{"day": DAYS}, {"year": 1990 + ROW // 12, "month": ROW % 12 + 1}, {"timestamp": 60 * ROW}],
-    ids=["dates", "calendar", "stamps"],
+    [
+        {"day": DAYS},
+        {"host": "a", "due": DAYS[::-1], "Date": DAYS},
+        {"year": 1990 + ROW // 12, "month": ROW % 12 + 1},
+        {"timestamp": 60 * ROW},
+    ],
+    ids=["dates", "dates in a later column", "calendar", "stamps"],
 )
 def test_times_order_the_rows_without_being_the_index(command, x, rng, times):
     order = rng.permutation(ROW)
@@ -128,6 +135,15 @@ def test_a_year_is_not_taken_for_a_row_number(command, x):
     assert "--index" in command("data.csv --since 2025", csv(day=DAYS, x=x)).err
 
 
+@BOTH
+@pytest.mark.parametrize("unit", [1, 10**9])
+def test_since_in_a_smaller_unit_than_the_labels_is_refused(command, x, source, unit):
+    stamps = (1_735_689_600 + 60 * ROW) * unit
+    job, content = f"{source} --index t --fail-on-alarm --since", csv(t=stamps, x=x)
+    values = stamps[150], stamps[-1] + 600 * unit, int(stamps[150]) * 1000
+    assert [command(f"{job} {since}", content).code for since in values] == [1, 0, 2]
+
+
 def test_a_group_is_one_however_it_is_spelt(command, x):
     content = csv(day=DAYS, site=np.where(ROW < 150, "west", "West"), orders=x)
     flags = "data.csv --group site --min-change Orders=5% --json"
@@ -144,6 +160,7 @@ SPOILT = {
     "mixed units": lambda x: [f"{v} {'ms' if v > 90 else 's'}" for v in x],
     "mixed units after blanks": lambda x: [""] * 12 + SPOILT["mixed units"](x)[12:],
     "words first": lambda x: ["pending"] * 12 + list(x[12:]),
+    "with errors": lambda x: [f"{v} ± 0.2" for v in x],
     "brackets": lambda x: [f"({v})" for v in x],
     "durations": lambda x: [f"1m {v / 2:.0f}s" for v in x],
 }
@@ -161,8 +178,9 @@ def test_a_column_that_is_mostly_numbers_is_never_passed_over(command, x, rng, n
 
 
 @BOTH
-def test_a_shared_unit_is_read_and_labels_with_digits_are_not(command, x, source):
-    columns = {"x": [f"{v} ms" for v in x], "on": DAYS.strftime("%d %b"), "status": "2xx"}
+@pytest.mark.parametrize("unit", ["ms", "m3/h"])
+def test_a_shared_unit_is_read_and_labels_with_digits_are_not(command, x, source, unit):
+    columns = {"x": [f"{v} {unit}" for v in x], "on": DAYS.strftime("%d %b"), "status": "2xx"}
     assert changes(command(f"{source} --json", csv(**columns), 300)) == [("x", 150)]
     assert monitor(pd.DataFrame(columns)).table.names == ["x"]
 
@@ -198,3 +216,5 @@ def test_a_calendar_is_not_watched_and_is_no_group(command, x, header):
 def test_a_measurement_with_the_name_of_a_time_is_watched(x, rng):
     table = pd.DataFrame({"time": x, "hour": rng.integers(0, 24, len(x)), "index": x.round()})
     assert monitor(table).table.names == ["time", "hour", "index"]
+    table = pd.DataFrame({"year": 2025, "sec": rng.poisson(5, len(x)), "x": x})
+    assert monitor(table).table.names == ["sec", "x"]
