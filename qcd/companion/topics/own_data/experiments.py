@@ -27,6 +27,7 @@ RECORDS: dict[str, tuple[Callable[[Floats, Floats], Floats], float]] = {
         2.0,
     ),
 }
+INDEPENDENT_KINDS = 2  # the first of these
 
 
 def awkward_table(rng: np.random.Generator, rows: int, columns: int) -> Floats:
@@ -58,3 +59,9 @@ def shares_alarmed(*, runs: int, seed: int) -> dict[str, list]:
         found.append(counted_share([any(alarms) for alarms in is_late]))
     steps = [step for _, step in RECORDS.values()]
     return {"record": list(RECORDS), "false alarm": early, "step": steps, "found": found}
+
+
+def count_over(shares: dict[str, list], budget: float) -> int:
+    """How many kinds of record with memory have false alarms two standard errors over `budget`."""
+    early = shares["false alarm"][INDEPENDENT_KINDS:]
+    return sum(share.value - 2 * share.se > budget for share in early)
