@@ -15,6 +15,14 @@ from qcd.validation import probability, whole_number
 MAX_CHARTS = 1000
 # Covers aim this far below epsilon, so that rounding cannot break the condition.
 _MARGIN = 1e-9
+# As a share of the range: a cover that advances by less has stopped, and not just slowed down.
+_LEAST_STEP = 1e-12
+# A loss that passes epsilon by this much within such a step has jumped, and not just risen steeply.
+_LEAST_JUMP = 1e-3
+
+
+class _JumpError(ValueError):
+    """The cover cannot get past a point at which the divergence is not continuous."""
 
 
 def design_grid(family: Family, interval: ArrayLike, rho: float, epsilon: float) -> np.ndarray:
@@ -26,7 +34,8 @@ def design_grid(family: Family, interval: ArrayLike, rho: float, epsilon: float)
 
     For a built-in family no smaller grid exists, and the charts are placed so that the worst loss
     is within 0.1 % of the least for their number. For a ScipyFamily the grid is the smallest if
-    each chart serves an interval of parameters; the condition is confirmed with `worst_loss`.
+    each chart serves an interval of parameters; the condition is confirmed with `worst_loss`. Its
+    divergence must be continuous in the parameter, or else no finite grid may meet the condition.
 
     >>> import qcd
     >>> qcd.design_grid(qcd.GaussianMean(), (0.37, 2.63), rho=0.01, epsilon=0.2).round(2).tolist()
@@ -88,10 +97,18 @@ def _greedy(family: Family, intervals: Intervals, rho: float, epsilon: float) ->
     while True:
         chart = highest_chart(unserved)
         yield chart
-        served, _ = boundary(partial(excess, chart), chart, top)
+        served, beyond = boundary(partial(excess, chart), chart, top)
         if served >= top:
             return
-        unserved = min(max(low, served) for low, high in intervals if high > served)
+        last, unserved = unserved, min(max(low, served) for low, high in intervals if high > served)
+        if unserved - last <= _LEAST_STEP * (top - bottom):
+            loss = float(chart_loss(family, rho, chart, beyond))
+            if loss > epsilon + _LEAST_JUMP:
+                raise _JumpError(
+                    f"the divergence of this family is not continuous at {chart:g}: a chart there "
+                    f"has a loss of {loss:.3g} just above it, so a finite grid need not exist. Use "
+                    "a family whose divergence is continuous, or an interval without such points"
+                )
 
 
 def _balance(
@@ -108,7 +125,10 @@ def _balance(
     size, too_small = size or len(grid), 0.0
     while epsilon - too_small > precision * epsilon and epsilon > 1e-12:
         middle = (too_small + epsilon) / 2
-        better = _cover(family, intervals, rho, middle, size)
+        try:
+            better = _cover(family, intervals, rho, middle, size)
+        except _JumpError:  # the grid in hand copes with this jump, but a smaller loss cannot
+            better = None
         if better is None:
             too_small = middle
         else:

@@ -49,7 +49,8 @@ def lipschitz_grid(
     Its charts are the midpoints of equal cells no longer than :math:`c \epsilon / K`. Here
     :math:`c` is the least value of :math:`D(f, g) - \log(1 - \rho)` on the range, and :math:`K` is
     `constant`, by default `lipschitz_constant`. The rule is safe but wasteful: compare
-    `design_grid`.
+    `design_grid`. The range below is that of Example III.6, which the paper covers with two charts
+    and not by this rule.
 
     >>> import qcd
     >>> len(qcd.lipschitz_grid(qcd.GaussianMean(), (0.37, 2.63), rho=0.01, epsilon=0.2))

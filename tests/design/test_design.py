@@ -1,6 +1,7 @@
 """Grids against the paper's condition, evaluated here on a fine mesh."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -174,3 +175,18 @@ def test_bad_input(function, change, message):
 def test_refusals(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "find", [partial(qcd.design_grid, epsilon=0.2), partial(design.best_grid, size=3)]
+)
+def test_a_divergence_that_jumps_is_named_as_the_obstacle(find):
+    sliding = qcd.ScipyFamily(stats.norm(), lambda low: stats.uniform(low, 1))
+    with pytest.raises(ValueError, match="not continuous at 0: a chart there has a loss of inf"):
+        find(sliding, (0, 1), 0.01)
+    assert qcd.design_grid(sliding, [(0, 0), (0.5, 0.5)], 0.01, 0.2).tolist() == [0, 0.5]
+
+
+def test_small_steps_on_a_wide_range_are_no_jump():
+    grid = qcd.design_grid(MEAN, (0.37, 1e9), 0.01, 0.05)
+    assert qcd.worst_loss(MEAN, grid, (0.37, 1e9), 0.01) <= 0.05
