@@ -47,6 +47,14 @@ def test_a_users_names_and_labels_do_not_become_formulas(outputs):
     assert record.csv.splitlines() == rows
 
 
+def test_a_label_that_begins_with_a_negative_number_gets_no_apostrophe(outputs):
+    labels = ["-1 and 1 at α = 0.01", "-2 to -0.5", "-1+1", "-1 and cmd|' /C calc'!A0", "-1 x(A1)"]
+    display.figure(style.new_figure()[0], "mine", {"s": labels}, caption="Mine.", alt="Empty.")
+    (record,) = display.harvest_figures({"cells": [{"outputs": outputs}]})
+    guarded = [row.startswith("'") for row in record.csv.splitlines()[1:]]
+    assert guarded == [False, False, True, True, True]
+
+
 def test_a_picture_has_twice_the_pixels_that_it_is_shown_at_and_true_colours(outputs):
     show_figure()
     (record,) = display.harvest_figures({"cells": [{"outputs": outputs}]})
