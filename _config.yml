@@ -47,6 +47,7 @@ sphinx:
       - sphinx.ext.napoleon
       - qcd.companion.publishing.api_index
       - qcd.companion.publishing.citations
+      - qcd.companion.publishing.equations
       - qcd.companion.publishing.extension
       - qcd.companion.publishing.in_page.extension
       - qcd.companion.publishing.listings

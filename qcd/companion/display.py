@@ -36,6 +36,7 @@ Columns: TypeAlias = pd.DataFrame | Mapping[str, Any]
 
 MAX_ROWS_SHOWN = 24
 WRITTEN_NUMBER = re.compile(r"[\d\s.e+\-–±()*]+")  # as a chapter may format one for a table
+FINDING = re.compile(r"^\*\*.+?\*\* ")
 SCREEN_PIXELS_PER_INCH = 105
 PIXEL_DENSITY = 2  # pixels of a picture to one of the page, as on a high-density screen
 RERUN_CAUTION = (
@@ -104,11 +105,16 @@ def markdown_table(frame: Columns, *, digits: int = 4) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
-def figure(fig: Figure, name: str, data: Columns, *, caption: str, alt: str) -> None:
+def figure(
+    fig: Figure, name: str, data: Columns, *, caption: str, alt: str, finding_holds: Any = True
+) -> None:
     """Show a figure, its caption, and folded beneath them the numbers behind it.
 
     ``name`` is unique in the book and names the CSV file, which the site links to in place of the
     folded numbers. The headers of ``data`` are plain text.
+
+    A caption opens with its finding in bold. If other parameters can make that false, test it on
+    the figure's numbers and give the result as ``finding_holds``: a false finding is left out.
     """
     if not re.fullmatch(r"[a-z0-9]+([-_][a-z0-9]+)*", name):
         raise ValueError(f"name must be lower-case words joined by hyphens, got {name!r}")
@@ -116,6 +122,8 @@ def figure(fig: Figure, name: str, data: Columns, *, caption: str, alt: str) -> 
     if frame.empty or not caption.strip() or not alt.strip():
         raise ValueError(f"figure {name!r} needs data, a caption and alt text")
     caption, alt = " ".join(caption.split()), " ".join(alt.split())
+    if not finding_holds:
+        caption = FINDING.sub("", caption)
 
     png = io.BytesIO()
     save_png(fig, png)

@@ -15,13 +15,14 @@ function uniforms(seed) {
 const logThreshold = ({ grid, rho, alpha }) => Math.log(grid.length / (rho * alpha));
 
 // Run number `seed` up to its alarm, or for `length` steps if that is more. `see(x, r)` gets each step.
+// The setting may fix the `change` time, and a time at which to `stop` without an alarm.
 function simulate(setting, seed, length = 0, see = null) {
-  const { grid, mean, rho } = setting;
+  const { grid, mean, rho, stop = Infinity } = setting;
   const uniform = uniforms(seed), threshold = Math.exp(logThreshold(setting));
-  const change = Math.ceil(Math.log(uniform()) / Math.log1p(-rho));
+  const change = setting.change ?? Math.ceil(Math.log(uniform()) / Math.log1p(-rho));
   const r = grid.map(() => 0);
   let alarm = 0;
-  for (let n = 1; !alarm || n <= length; n++) {
+  for (let n = 1; (!alarm || n <= length) && n <= stop; n++) {
     const noise = Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
     const x = noise + (n >= change ? mean : 0);
     for (let i = 0; i < grid.length; i++) {

@@ -1,6 +1,7 @@
 // One run of M-SR, drawn as the observations above the charts. It needs plot.js and msr.js.
 
 const SHOWN_BEFORE = 30, SHOWN_AFTER = 6; // observations before the change, and after the alarm
+const EVENT_NAME = 100; // pixels that the name of an event needs beside its line
 
 // `colours` has one for each guess. Returns the picture, the two times and the guess that won.
 function drawRace(setting, run, colours, width) {
@@ -22,13 +23,16 @@ function drawRace(setting, run, colours, width) {
   const [steps, means] = change > length
     ? [[first, length], [0, 0]]
     : [[first, change - 0.5, change - 0.5, length], [0, 0, setting.mean, setting.mean]];
+  // The two names face apart. If the first has no room on its left, both face right, on two rows.
+  const isCramped = xScale(x, width)(Math.min(change, alarm)) < LEFT + EVENT_NAME;
+  const place = (isFirst) => ({ side: isFirst && !isCramped ? -1 : 1, down: isCramped && !isFirst ? 26 : 11 });
   const above = [
     line("data", time, shown(xs), palette.grey, { width: 0.6 }),
     dots("observations", time, shown(xs), palette.grey, { radius: 2 }),
     line("true mean", steps, means, palette.ink),
     ...events,
-    words(isEarly ? "false alarm" : "alarm", alarm, high, palette.ink, { side: isEarly ? -1 : 1, down: 11 }),
-    ...(change > length ? [] : [words(isEarly ? "change" : "owner returns", change, high, palette.grey, { side: isEarly ? 1 : -1, down: 11 })]),
+    words(isEarly ? "false alarm" : "alarm", alarm, high, palette.ink, place(isEarly)),
+    ...(change > length ? [] : [words(isEarly ? "change" : "owner returns", change, high, palette.grey, place(!isEarly))]),
   ];
   const below = [
     ...charts.map((chart, i) => line(`guess ${setting.grid[i]}`, time, shown(chart), colours[i], { width: 1.8 })),

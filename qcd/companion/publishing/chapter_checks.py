@@ -21,12 +21,13 @@ def with_verdicts(markdown: str, chapter: str, assessments: Mapping[str, Assessm
                 f"the claims are {', '.join(assessments)}"
             )
         assessment = assessments[marker[1]]
-        is_checked_here = any(item.chapter == chapter for item in assessment.evidence)
-        address = f"#checks-{_slug(assessment)}" if is_checked_here else _entry(assessment)
-        return (
-            f'<p class="qcd-ruling"><a href="{address}">'
-            f"{_badge(assessment)} {_score(assessment)}</a></p>\n"
-        )
+        here = [item.check for item in assessment.evidence if item.chapter == chapter]
+        if not here:
+            links = _link(_entry(assessment), f"{_badge(assessment)} {_score(assessment)}")
+        else:
+            own, others = _scores(assessment, here)
+            links = _link(f"#checks-{_slug(assessment)}", f"{_badge(assessment)} {own}") + others
+        return f'<p class="qcd-ruling">{links}</p>\n'
 
     return VERDICT_MARKER.sub(verdict, markdown)
 
@@ -43,13 +44,13 @@ def closing_section(checks: Sequence[Check], assessments: Mapping[str, Assessmen
         "Claims page, which has every measurement from every chapter.",
     ]
     for claim in dict.fromkeys(check.claim for check in checks):
-        assessment = assessments[claim]
+        assessment, here = assessments[claim], [c for c in checks if c.claim == claim]
         paragraphs += [
             f'<div class="qcd-claim" id="checks-{_slug(assessment)}">',
             f'<a href="{_entry(assessment)}">**{assessment.claim.title}**</a> '
-            f"{_badge(assessment)} {_score(assessment)}",
+            f"{_badge(assessment)} {''.join(_scores(assessment, here))}",
             "</div>",
-            *(listed(check) for check in checks if check.claim == claim),
+            *map(listed, here),
         ]
     return "\n\n".join([*paragraphs, "</details>"])
 
@@ -73,6 +74,19 @@ def _entry(assessment: Assessment) -> str:
 def _badge(assessment: Assessment) -> str:
     style = assessment.verdict.replace(" ", "-")
     return f'<span class="qcd-verdict qcd-{style}">{assessment.verdict}</span>'
+
+
+def _link(address: str, words: str) -> str:
+    return f'<a href="{address}">{words}</a>'
+
+
+def _scores(assessment: Assessment, here: Sequence[Check]) -> tuple[str, str]:
+    """The count of the checks that this chapter lists, and a link to the others, if any."""
+    if len(here) == len(assessment.evidence):
+        return _score(assessment), ""
+    passed = sum(check.outcome == "passed" for check in here)
+    whole = _link(_entry(assessment), f"{assessment.score} in the book")
+    return f"{passed} of {len(here)} checks in this chapter passed", f", and {whole}"
 
 
 def _score(assessment: Assessment) -> str:

@@ -17,13 +17,14 @@ from qcd.companion.display import harvest_checks, harvest_figures
 from qcd.companion.errors import PublishingError
 from qcd.companion.evidence.verdicts import assess
 from qcd.companion.notebooks import save_notebook
-from qcd.companion.publishing import assignments, findings, live_figures, reader_notes
+from qcd.companion.publishing import assignments, equation_map, findings, live_figures, reader_notes
 from qcd.companion.publishing.chapter_page import as_page
 from qcd.companion.publishing.runner import ChapterRun
 
 # Each function writes the generated pieces of these pages.
 PAGE_HOOKS = {
     findings.prepare: {"book/index", "book/claims", "book/errata"},
+    equation_map.prepare: {"book/claims"},
     live_figures.prepare: {"book/index"},
     assignments.prepare: {"book/teaching"},
 }

@@ -15,7 +15,8 @@ from qcd.companion.notebooks import read_notebook
 
 PAPER_IDS = [
     *("pfa-invariance", "recursions", "posterior-odds", "theorem-III.1", "theorem-III.3"),
-    *("corollary-III.5", "epsilon-design", "example-III.6", "theorem-IV.1", "remark-IV.2"),
+    *("corollary-III.5", "epsilon-design", "epsilon-compact", "example-III.6"),
+    *("theorem-IV.1", "remark-IV.2", "epsilon-sources"),
     *("factorisation", "complexity", "lemma-V.1", "lemma-V.2", "figure-4", "figure-5"),
 ]
 

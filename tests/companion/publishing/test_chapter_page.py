@@ -18,10 +18,11 @@ CHECKS = {
 ASSESSMENTS = {each.claim.id: each for each in assess(CHECKS, "paper")}
 
 
-def test_a_verdict_counts_the_checks_of_other_chapters():
+def test_each_count_in_a_verdict_leads_to_as_many_checks():
     text = with_verdicts("<!-- verdict: lemma-V.1 -->", "01_one", ASSESSMENTS)
-    assert 'href="#checks-lemma-v-1"' in text
-    assert ">not supported</span> 2 of 3 checks" in text
+    here, whole = text.split("<a ")[1:]
+    assert 'href="#checks-lemma-v-1"' in here and ">not supported</span> 1 of 1 checks" in here
+    assert 'claims.html#claim-lemma-v-1">2 of 3 in the book' in whole
 
 
 def test_a_verdict_leads_to_the_claims_page_if_the_chapter_has_no_check_of_it():

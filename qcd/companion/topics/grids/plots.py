@@ -73,7 +73,7 @@ def figure_1(
     above.plot(means, own, **own_look, zorder=3)
     above.plot(means, least, **least_look)
     above.plot(means, allowed, **allowed_look)
-    above.set(title="(a) Delay, as in the paper", ylabel=r"ADD / $|\log\alpha|$", yscale="log")
+    above.set(title="(a) Delay in the limit", ylabel=r"ADD / $|\log\alpha|$", yscale="log")
     above.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     above.yaxis.set_major_formatter("{x:g}")
     above.yaxis.set_minor_formatter(NullFormatter())

@@ -28,7 +28,7 @@ CAPTION = (
     f"curve joins the thresholds of one rule. The mean rises to {MEAN:g}, and $\\rho = {RHO}$."
 )
 LIVE_CAPTION = (
-    "The black dot is the threshold that you chose. In the upper panel, each dot is one of the "
+    "The large dot is the threshold that you chose. In the upper panel, each dot is one of the "
     f"first {SHOWN} of {RUNS:,} runs, and any beyond ±{REACH} is drawn at the edge."
 )
 

@@ -15,7 +15,7 @@ from qcd.validation import Floats
 def plot_starts(
     values: Floats, live: np.ndarray, counts: Mapping[str, ArrayLike], *, change: int
 ) -> Figure:
-    """The value of each start against time, grey once dropped, above the number that are live."""
+    """The value of each start against time, thin once dropped, above the number that are live."""
     time = np.arange(1, len(values) + 1)
     fig, (above, below) = style.new_figure(2, height=6.0, sharex=True, height_ratios=[2, 1])
     shown = np.where(np.isfinite(values), values, np.nan)

@@ -21,7 +21,7 @@ _TOO_SLOW = undecidable("the drift is too small to follow the delay that far")
 
 
 class Hasty(MSR):
-    """It stops at half of log B. The printed remark admits it, like any other stopping time."""
+    """It stops at half of log B, and so breaks the constraint on PFA."""
 
     def paper_log_threshold(self, alpha: float) -> float:
         return super().paper_log_threshold(alpha) / 2
@@ -70,7 +70,7 @@ def without_constraint(rule: MSR, true: Sequence[float], *, runs: int, seed: int
             }
         )
     tested = (
-        "As printed, the bound covers every stopping time. Shiryaev's procedure with half its log "
+        "The bound needs the constraint on PFA. Shiryaev's procedure with half its log "
         "threshold breaks it: the slope of its ADD in |log α|, times $d$, stays below 1, for "
         f"{walks.span(ALPHAS)} ({describe(rule)})."
     )

@@ -1,4 +1,4 @@
-"""The paper's Figures 2 and 3, drawn from the tables of a running monitor, and a trap."""
+"""Figures 2 and 3 as the paper describes them, from a running monitor's tables, and a trap."""
 
 from collections.abc import Mapping, Sequence
 
