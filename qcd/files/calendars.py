@@ -9,11 +9,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from qcd.files.layout import list_names
 from qcd.files.text import fold
 
 _FEWEST_COUNTED = 10  # fewer numbers in a row could be data that happen to rise by one
+_MOST_GAPS = 2  # in those first rows; with more, too few values are left to judge by
 _YEAR = "(fiscal |calendar )?(year|yr|yyyy)|jahr|ann[ée]e|año|anno|ano"
 # The fields of a date, the largest first, with the least and the greatest value of each.
 _FIELDS = {
@@ -58,7 +60,7 @@ class Bookkeeping:
 
 def bookkeeping(names: Sequence[str], first: Mapping[int, Sequence[float]]) -> Bookkeeping:
     """Sort out columns by their `first` numbers. None is set aside if no other would be left."""
-    columns = {i: x for i, values in first.items() if np.isfinite(x := np.array(values)).all()}
+    columns = {i: x for i, values in first.items() if np.isfinite(x := _bridged(values)).all()}
     fields = {i: field for i, x in columns.items() if (field := _field(names[i], x)) is not None}
     for i, x in columns.items():  # years and then months need no names
         if _field("year", x) is not None and i + 1 in columns and _are_months(x, columns[i + 1]):
@@ -90,6 +92,13 @@ def may_hold_dates(names: Sequence[str], columns: Sequence[int]) -> list[int]:
 
 def names_a_time(name: str) -> bool:
     return any(re.fullmatch(pattern, _words(name)) for pattern in (_STAMPS, _CLOCKS, _YEAR))
+
+
+def _bridged(values: Sequence[float]) -> np.ndarray:
+    """An odd gap takes its neighbour's value, so that it does not turn a calendar into data."""
+    x = np.array(values, dtype=float)
+    is_odd = 0 < np.isnan(x).sum() <= _MOST_GAPS
+    return pd.Series(x).ffill().bfill().to_numpy() if is_odd else x
 
 
 def _words(name: str) -> str:

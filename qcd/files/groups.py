@@ -72,10 +72,12 @@ def widen(table: Table, groups: Any) -> Table:
 def _groups(table: Table, groups: Any) -> tuple[np.ndarray, list[Any], list[str]]:
     """Each row's group as a number, the groups' names, and notes on their spellings.
 
-    Names that differ only in case or spaces are one group, unless they have rows for the same time.
+    Names that differ only in case, spaces or a full stop at the end are one group, unless they have
+    rows for the same time.
     """
     group, names = pd.factorize(np.asarray(groups, dtype=object), use_na_sentinel=False)
-    kinds, notes = pd.factorize(np.array([fold(str(name)) for name in names], object))[0], []
+    folded = np.array([fold(str(name)).removesuffix(".") for name in names], object)
+    kinds, notes = pd.factorize(folded)[0], []
     for kind in np.flatnonzero(np.bincount(kinds) > 1):
         first, second, *_ = spellings = np.flatnonzero(kinds == kind)
         both = f"{quote(str(names[first]))} and {quote(str(names[second]))}"

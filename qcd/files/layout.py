@@ -193,6 +193,8 @@ def _unit_rows(rows: list[Row]) -> int:
     """How many of the rows under a header have words above the numbers, and no label of a time."""
     first = next((i for i, row in enumerate(rows[: _MOST_UNIT_ROWS + 1]) if _has_number(row)), 0)
     for count, row in enumerate(rows[:first]):
+        if set(row) == {"", "-"} and not row[0]:  # no label, and a dash for "no unit"
+            continue
         above = [
             cell for cell, under in zip(row, rows[first], strict=False) if _has_number([under])
         ]

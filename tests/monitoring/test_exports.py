@@ -144,8 +144,9 @@ def test_since_in_a_smaller_unit_than_the_labels_is_refused(command, x, source, 
     assert [command(f"{job} {since}", content).code for since in values] == [1, 0, 2]
 
 
-def test_a_group_is_one_however_it_is_spelt(command, x):
-    content = csv(day=DAYS, site=np.where(ROW < 150, "west", "West"), orders=x)
+@pytest.mark.parametrize("spelling", ["West", "west."])
+def test_a_group_is_one_however_it_is_spelt(command, x, spelling):
+    content = csv(day=DAYS, site=np.where(ROW < 150, "west", spelling), orders=x)
     flags = "data.csv --group site --min-change Orders=5% --json"
     assert changes(command(f"{flags} --index day", content)) == [("orders (west)", "2025-05-31")]
     assert "one group or two" in command(flags, content).err
@@ -211,6 +212,19 @@ def test_a_calendar_is_not_watched_and_is_no_group(command, x, header):
     assert changes(outcome) == [("co2" if header else "4", 150)]
     assert "Give --period 12" in outcome.err
     assert monitor(table).table.names == ["co2"]
+
+
+def test_a_calendar_with_a_gap_is_not_watched(command, x):
+    table = pd.DataFrame({"year": 1958.0 + ROW // 12, "month": ROW % 12 + 1.0, "x": x})
+    table.iloc[[0, 4], :2] = np.nan
+    assert changes(command("data.csv --json", table.to_csv(index=False))) == [("x", 150)]
+    assert monitor(table).table.names == ["x"]
+
+
+@BOTH
+def test_dashes_under_the_header_are_units(command, x, source):
+    content = csv(day=DAYS, x=x).replace("\n", "\n,-\n", 1)
+    assert changes(command(f"{source} --index day --json", content)) == [("x", "2025-05-31")]
 
 
 def test_a_measurement_with_the_name_of_a_time_is_watched(x, rng):
