@@ -10,7 +10,12 @@ from playwright.sync_api import expect
 
 import qcd
 
-RELEASED = Path(__file__).with_name("released_api_anchors.txt").read_text().splitlines()[1:]
+RELEASED = (
+    Path(__file__)
+    .with_name("released_api_anchors.txt")
+    .read_text(encoding="utf-8")
+    .splitlines()[1:]
+)
 # Such as `log(1 - rho)`, `PFA <= alpha` or `R_n`, outside code and typeset formulas.
 ASCII_FORMULA = re.compile(r".{0,30}(?:[<>]=|->|\^|\blog\(|\b[A-Za-z]_[\w{]\b|\btau\b).{0,30}")
 

@@ -33,7 +33,9 @@ def page(browser, site, tmp_path):
     )
     ours = (Book.find().root / "book" / "_static").as_uri()
     path = tmp_path / "equations.html"
-    path.write_text(PAGE.format(ours=ours, site=site.as_uri(), equations=equations))
+    path.write_text(
+        PAGE.format(ours=ours, site=site.as_uri(), equations=equations), encoding="utf-8"
+    )
     with browser.new_page(viewport={"width": 760, "height": 900}) as page:
         page.goto(path.as_uri())
         page.evaluate("async () => { await MathJax.startup.promise; }")

@@ -68,7 +68,9 @@ class Live:
 
 def with_recursion(page):
     """Load the script that the race bundles, so that its functions can be called."""
-    page.add_script_tag(content=(files("qcd.companion.live") / "msr.js").read_text())
+    page.add_script_tag(
+        content=(files("qcd.companion.live") / "msr.js").read_text(encoding="utf-8")
+    )
     return page
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-RELEASED = Path(__file__).with_name("released_addresses.txt").read_text().split()
+RELEASED = Path(__file__).with_name("released_addresses.txt").read_text(encoding="utf-8").split()
 
 
 def test_every_released_address_has_a_file(site):

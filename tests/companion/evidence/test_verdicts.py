@@ -40,7 +40,10 @@ def checks_of(claim, *outcomes):
 )
 def test_claims_json_gives_the_verdict(tmp_path, claim, outcomes, verdict, passed):
     write_claims(tmp_path, {"chapter": checks_of(claim, *outcomes)})
-    entries = {e["id"]: e for e in json.loads((tmp_path / "_extra/claims.json").read_text())}
+    entries = {
+        e["id"]: e
+        for e in json.loads((tmp_path / "_extra/claims.json").read_text(encoding="utf-8"))
+    }
     assert list(entries) == PAPER_IDS
     assert (entries[claim]["verdict"], entries[claim]["passed"]) == (verdict, passed)
     assert [check["outcome"] for check in entries[claim]["checks"]] == outcomes
@@ -48,7 +51,7 @@ def test_claims_json_gives_the_verdict(tmp_path, claim, outcomes, verdict, passe
 
 def test_our_results_stay_apart_and_link_to_their_cells(tmp_path):
     write_claims(tmp_path, {"22_mixture": checks_of("mixture", "failed")})
-    ours = json.loads((tmp_path / "_extra/our-claims.json").read_text())
+    ours = json.loads((tmp_path / "_extra/our-claims.json").read_text(encoding="utf-8"))
     assert [entry["id"] for entry in ours if entry["passed"] is False] == ["mixture"]
     link = "../notebooks/22_mixture.html#check-mixture-case-0"
     for origin, linked in (("ours", True), ("paper", False)):

@@ -47,7 +47,7 @@ def test_a_download_with_another_hash_is_refused(cache):
 
 
 def test_a_cache_that_cannot_be_written_costs_only_a_warning(cache, capsys):
-    cache.write_text("a file where the folder should be")
+    cache.write_text("a file where the folder should be", encoding="utf-8")
     assert archives.fetch(archive_that_downloads(CONTENT)) == CONTENT
     assert "was not cached" in capsys.readouterr().err
 
@@ -120,7 +120,7 @@ def test_without_the_runtime_the_book_builds_and_says_so(tmp_path, monkeypatch, 
     message = capsys.readouterr().err
     assert "no Run buttons" in message
     assert "no network" in message
-    page = (tmp_path / "html" / "notebooks" / "01_one.html").read_text()
+    page = (tmp_path / "html" / "notebooks" / "01_one.html").read_text(encoding="utf-8")
     assert "tag_from-scratch" in page
     assert "runnable.js" not in page
 

@@ -20,7 +20,7 @@ def add_scripts(app: Sphinx, page: str, template: str, context: dict, doctree: A
         return
     notebook = read_notebook(chapter)
     if runnable_cells(notebook):
-        runtime = json.loads(index.read_text()) | {"folder": f"../{FOLDER.name}/"}
+        runtime = json.loads(index.read_text(encoding="utf-8")) | {"folder": f"../{FOLDER.name}/"}
         settings = json.dumps({"runtime": runtime, "parameters": parameters_source(notebook)})
         body = settings.replace("<", r"\u003c")  # or "</script>" in a parameter would end it
         app.add_js_file(None, body=body, type="application/json", id="qcd-python")

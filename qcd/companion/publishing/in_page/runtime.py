@@ -85,13 +85,15 @@ def _write_pieces(folder: Path, files: dict[str, bytes]) -> None:
     for number, start in enumerate(range(0, len(stream), PIECE_BYTES)):
         pieces.append(f"{edition}-{number}.js")
         text = base64.b64encode(stream[start : start + PIECE_BYTES]).decode()
-        (folder / pieces[-1]).write_text(f'document.currentScript.piece = "{text}";\n')
+        (folder / pieces[-1]).write_text(
+            f'document.currentScript.piece = "{text}";\n', encoding="utf-8"
+        )
     index = {
         "pieces": pieces,
         "sizes": [[name, len(content)] for name, content in files.items()],
         "megabytes": round(sum(path.stat().st_size for path in folder.iterdir()) / 1e6),
     }
-    (folder / "index.json").write_text(json.dumps(index))
+    (folder / "index.json").write_text(json.dumps(index), encoding="utf-8")
 
 
 def _write_licences(folder: Path, numpy: bytes) -> None:
