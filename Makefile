@@ -45,7 +45,7 @@ lock: | $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --all-extras --group dev \
 		pyproject.toml --no-header --no-annotate --output-file requirements.lock
 
-.venv/installed: requirements.lock pyproject.toml | $(BIN)/uv
+.venv/installed: requirements.lock pyproject.toml qcd/__init__.py | $(BIN)/uv
 	@echo "Installing the locked packages into .venv"
 	$(INSTALL) --requirement requirements.lock --editable .
 	touch $@

@@ -1,14 +1,10 @@
 # Build with `make book` or `qcd build`: they also compute the generated pieces of the pages.
 title: Multi-chart quickest change detection
-author: The multichart-qcd maintainers
 copyright: "2026"
 
+# The authors and the addresses come from CITATION.cff.
 repository:
-  # The project's address. Setting it turns on the Binder, Colab and repository buttons.
-  # Then run `make refresh`, so that Colab installs the site's download, which has no solutions.
-  # The site is taken to be on the repository's GitHub Pages; if it is not, set `html.baseurl`.
-  url: ""
-  branch: main
+  branch: main  # which the Binder and Colab buttons open
 
 only_build_toc_files: true
 exclude_patterns: [.venv, _downloadable, _extra, book/_generated, book/_static]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-FILES = ("_config.yml", "_toc.yml", "requirements.lock")
+FILES = ("_config.yml", "_toc.yml", "CITATION.cff", "requirements.lock")
 FOLDERS = ("book", "notebooks", "assignments")
 
 

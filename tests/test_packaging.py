@@ -1,5 +1,6 @@
 """pyproject.toml, the lock file, environment.yml and the citations agree."""
 
+import re
 import tomllib
 from pathlib import Path
 
@@ -15,6 +16,7 @@ import qcd
 ROOT = Path(__file__).parents[1]
 PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
 PROJECT = PYPROJECT["project"]
+PYTHONS = ["3.11", "3.12", "3.13", "3.14"]
 LOCK = [
     Requirement(line)
     for line in (ROOT / "requirements.lock").read_text(encoding="utf-8").splitlines()
@@ -25,7 +27,7 @@ def test_the_lock_holds_exact_versions_and_no_address():
     assert [str(pin) for pin in LOCK if [s.operator for s in pin.specifier] != ["=="]] == []
 
 
-@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13"])
+@pytest.mark.parametrize("python", PYTHONS)
 def test_the_lock_meets_every_declared_requirement(python):
     environment = {"python_version": python, "python_full_version": f"{python}.0"}
     locked = {
@@ -54,17 +56,21 @@ def test_the_conda_environment_has_a_python_that_the_project_supports():
 
 def test_the_citations_agree_with_each_other_and_with_the_package():
     citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
-    blocks = (ROOT / "book" / "reviewing.md").read_text(encoding="utf-8").split("```bibtex")[1:]
-    bibtex = "".join(block.partition("```")[0] for block in blocks)
-    paper, companion = parse_string(bibtex, "bibtex").entries.values()
-
-    def title(entry):
-        return entry.fields["title"].replace("{", "").replace("}", "")
-
-    assert (citation["version"], citation["license"]) == (PROJECT["version"], PROJECT["license"])
-    assert qcd.__version__ == PROJECT["version"]
-    assert citation["authors"] == PROJECT["authors"]
-    assert companion.fields["howpublished"].endswith(PROJECT["version"])
-    assert title(companion) == citation["title"]
-    assert title(paper) == citation["references"][0]["title"]
+    page = (ROOT / "book" / "reviewing.md").read_text(encoding="utf-8")
+    (block,) = re.findall(r"```bibtex\n(.*?)```", page, re.DOTALL)  # the build writes the other
+    (paper,) = parse_string(block, "bibtex").entries.values()
+    assert citation["license"] == PROJECT["license"]
+    assert re.sub("[{}]", "", paper.fields["title"]) == citation["references"][0]["title"]
     assert paper.fields["url"] == citation["references"][0]["url"]
+
+
+def test_the_version_is_stated_once():
+    assert "version" not in PROJECT
+    assert "version" not in yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    stated = (ROOT / PYPROJECT["tool"]["hatch"]["version"]["path"]).read_text(encoding="utf-8")
+    assert f'__version__ = "{qcd.__version__}"' in stated
+
+
+def test_the_workflow_runs_the_oldest_and_the_newest_python():
+    workflow = (ROOT / ".github" / "workflows" / "book.yml").read_text(encoding="utf-8")
+    assert set(re.findall(r"python:(3\.\d+)", workflow)) == {PYTHONS[0], PYTHONS[-1]}

@@ -27,20 +27,41 @@ jobs:
         with:
           path: _build/html
 
-  # The lock gives newer Pythons other versions of NumPy and SciPy.
-  newer-python:
+  newest-python:
     runs-on: ubuntu-latest
-    container: python:3.13-bookworm
+    container: python:3.14-bookworm
     timeout-minutes: 20
     steps:
       - uses: actions/checkout@v7
       - run: git config --global --add safe.directory '*'
       - run: make check
 
+  # The steps of `make check`, without make. Nobody has run them on these systems yet, so they do
+  # not hold up the site. Add this job to `needs` below once it has passed.
+  other-systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [windows-latest, macos-latest]
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: python -m pip install --quiet --requirement requirements.lock --editable .
+      - run: ruff check .
+      - run: ruff format --check .
+      - run: mypy
+      - run: >-
+          pytest -q -n auto --maxprocesses 4 -m "not slow"
+          --ignore tests/companion --ignore qcd/companion --ignore tests/site
+
   # Needs Settings > Pages > Source set to "GitHub Actions".
   publish:
     if: github.event_name == 'push'
-    needs: [test, newer-python]
+    needs: [test, newest-python]
     runs-on: ubuntu-latest
     concurrency: pages
     permissions:

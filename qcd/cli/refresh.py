@@ -14,6 +14,11 @@ def add_parser(subparsers: argparse._SubParsersAction) -> None:
         description="Rerun chapters at their own defaults, and save the outputs in notebooks/.",
     )
     parser.add_argument("chapters", nargs="*", metavar="CHAPTER", help="default: all")
+    parser.add_argument(
+        "--no-run",
+        action="store_true",
+        help="run nothing, and only write the site's address into each chapter's cell for Colab",
+    )
     options.add_jobs(parser)
     options.add_book(parser)
     parser.set_defaults(run=run)
@@ -23,17 +28,23 @@ def run(args: argparse.Namespace) -> int:
     require("book")
     from qcd.companion.book import Book
     from qcd.companion.display import harvest_figures
-    from qcd.companion.notebooks import cells_with_stderr, save_notebook
+    from qcd.companion.notebooks import cells_with_stderr, read_notebook, save_notebook
     from qcd.companion.publishing.reader_notes import with_current_colab_cell
     from qcd.companion.publishing.runner import ChapterRun, run_chapters
 
     book = Book.find(args.book)
     if book.is_installed:
         raise ValueError("refresh edits the book's sources: run it in a checkout, or give --book")
+    site = book.site_url()
+    if args.no_run:
+        for path in [book.chapter(name) for name in args.chapters] or book.chapters:
+            is_new = save_notebook(with_current_colab_cell(read_notebook(path), site), path)
+            print(f"{path.stem}: {'updated' if is_new else 'unchanged'}")
+        return 0
     changed: list[str] = []
 
     def save(chapter: ChapterRun) -> None:
-        notebook = with_current_colab_cell(chapter.notebook, book.site_url())
+        notebook = with_current_colab_cell(chapter.notebook, site)
         if save_notebook(notebook, book.chapter(chapter.name)):
             changed.append(chapter.name)
         for figure in harvest_figures(chapter.notebook):

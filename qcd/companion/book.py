@@ -6,6 +6,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from qcd.companion.citation import FILE as CITATION_FILE
+from qcd.companion.citation import Citation
+
 PACKAGE = Path(__file__).resolve().parents[1]
 INSTALLED_SOURCES = PACKAGE / "_book"
 
@@ -77,13 +80,22 @@ class Book:
         if absent := [page for page in listed if page not in present]:
             raise ValueError(f"_toc.yml lists {', '.join(absent)}, but there is no such file")
 
+    def citation(self) -> Citation:
+        path = self.root / CITATION_FILE
+        return Citation.read(path) if path.exists() else Citation()
+
+    def repository_url(self) -> str:
+        """Where the sources are, or "". A book from before version 0.3 says so in `_config.yml`."""
+        earlier = self.config().get("repository", {}).get("url") or ""
+        return self.citation().repository or earlier.rstrip("/").removesuffix(".git")
+
     def site_url(self) -> str:
-        """Where the site is published: `html.baseurl`, or a GitHub repository's Pages, or ""."""
-        config = self.config()
-        if address := config.get("html", {}).get("baseurl"):
+        """Where the site is published: as stated, or on a GitHub repository's Pages, or ""."""
+        repository = self.repository_url()
+        address = self.citation().site or self.config().get("html", {}).get("baseurl")
+        if address and address.removesuffix(".git") != repository:  # many give that as `url` too
             return address.rstrip("/")
-        repository = config.get("repository", {}).get("url") or ""
-        found = re.fullmatch(r"https://github\.com/([^/]+)/([^/]+?)(?:\.git)?/?", repository)
+        found = re.fullmatch(r"https://github\.com/([^/]+)/([^/]+)", repository)
         if not found:
             return ""
         host = f"{found[1].lower()}.github.io"

@@ -13,6 +13,19 @@ RECORD = "# Provenance\n" + "".join(
     f"\n```{{include}} _generated/provenance-{piece}.md\n```\n"
     for piece in ("build", "chapters", "data", "packages")
 )
+RECORD += "\n```{include} _generated/sources.md\n```\n\n```{include} _generated/citation.md\n```\n"
+UNPUBLISHED = "title: A made-up book\nauthors:\n  - name: The made-up group\n"
+PUBLISHED = """\
+title: A made-up book
+authors:
+  - family-names: Müller
+    given-names: Zoë
+  - family-names: Example
+    name-particle: van
+    given-names: Ben
+repository-code: https://github.com/made-up-owner/made-up-book
+doi: 10.0000/made-up.1
+"""
 FIGURE = """\
 from matplotlib.figure import Figure
 from qcd.companion import display
@@ -36,7 +49,7 @@ def write_chapter(root, name, *cells, parameters=PARAMETERS):
     return path
 
 
-def write_book(root, chapters, repository=""):
+def write_book(root, chapters, citation=UNPUBLISHED):
     real = Book.find().root
     (root / "notebooks").mkdir(parents=True)
     shutil.copytree(real / "book" / "_static", root / "book" / "_static")
@@ -44,9 +57,8 @@ def write_book(root, chapters, repository=""):
     shutil.copy(real / "book" / "references.bib", root / "book")
     shutil.copy(real / "requirements.lock", root)
     (root / "book" / "start.md").write_text("(page-install)=\n# A made-up book\n", encoding="utf-8")
-    config = yaml.safe_load((real / "_config.yml").read_text(encoding="utf-8"))
-    config["repository"]["url"] = repository
-    (root / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
+    shutil.copy(real / "_config.yml", root)
+    (root / "CITATION.cff").write_text(citation, encoding="utf-8")
     pages = [f"notebooks/{name}" for name in chapters] + ["book/record"]
     contents = {"format": "jb-book", "root": "book/start", "chapters": [{"file": p} for p in pages]}
     (root / "_toc.yml").write_text(yaml.safe_dump(contents), encoding="utf-8")

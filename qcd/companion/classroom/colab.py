@@ -1,7 +1,7 @@
 """The cell that installs the library on Colab.
 
-It names the website's address and the library's version. So no teacher's notebook keeps it, and
-each students' version gets the current one when it is written.
+It names the website's address, which may change. So no teacher's notebook keeps it, and each
+students' version gets the current one when it is written.
 """
 
 import copy

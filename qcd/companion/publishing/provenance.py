@@ -12,6 +12,7 @@ from typing import Any
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+import qcd
 from qcd.companion.book import Book
 from qcd.companion.display import harvest_figures, markdown_table
 from qcd.companion.publishing.runner import ChapterRun
@@ -30,7 +31,7 @@ def record_provenance(
     packages = {canonicalize_name(each.name): each.version for each in installed if each.name}
     commit, modified = _commit(book)
     return {
-        "version": metadata.version(DISTRIBUTION),
+        "version": qcd.__version__,
         "commit": commit,
         "uncommitted_changes": modified,
         "lock_sha256": hashlib.sha256(lock.read_bytes()).hexdigest() if lock.exists() else None,

@@ -7,7 +7,7 @@ from nbformat.v4 import new_markdown_cell
 
 from qcd.companion.display import RERUN_CAUTION
 from qcd.companion.notebooks import normalise
-from qcd.companion.publishing.download import wheel_name
+from qcd.companion.publishing.download import REQUIREMENTS
 from qcd.companion.publishing.parameters import default_parameters
 from qcd.companion.publishing.runner import ChapterRun
 
@@ -22,9 +22,9 @@ if on_colab and not any(distributions(name="multichart-qcd")):
     pip = [sys.executable, "-m", "pip", "install", "--quiet"]
     subprocess.run([*pip, source], check=True)"""
 FROM_SITE = '''\
-    source = "multichart-qcd[plot] @ "
+    source = "--requirement="
     source += "{site}"
-    source += "{wheel}"'''
+    source += "{file}"'''
 FROM_UPLOAD = r"""    import re
     from pathlib import Path
 
@@ -41,12 +41,12 @@ def colab_source(site: str) -> str:
 
     It never installs from the repository, which holds the solutions of the assignments.
     """
-    source = FROM_SITE.format(site=site, wheel=_wheel_on_site()) if site else FROM_UPLOAD
+    source = FROM_SITE.format(site=site, file=REQUIREMENTS) if site else FROM_UPLOAD
     return COLAB_CELL.format(source=source)
 
 
-def _wheel_on_site() -> str:
-    return f"/downloads/{wheel_name()}"
+def has_colab_cell_for(notebook: NotebookNode, site: str) -> bool:
+    return with_current_colab_cell(notebook, site) == normalise(copy.deepcopy(notebook))
 
 
 def with_current_colab_cell(notebook: NotebookNode, site: str) -> NotebookNode:
@@ -59,7 +59,7 @@ def with_current_colab_cell(notebook: NotebookNode, site: str) -> NotebookNode:
 
 def as_download(run: ChapterRun, site: str) -> NotebookNode:
     if site:
-        install = f'run `%pip install "multichart-qcd[plot] @ {site}{_wheel_on_site()}"` in a cell'
+        install = f"run `%pip install -r {site}{REQUIREMENTS}` in a cell"
     else:
         install = 'save the file from the book\'s Install page, and `pip install "FILE.whl[plot]"`'
     note = (

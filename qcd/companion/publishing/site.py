@@ -11,15 +11,23 @@ from qcd.companion.errors import PublishingError
 from qcd.companion.evidence.verdicts import count_outcomes
 from qcd.companion.publishing import staging
 from qcd.companion.publishing.download import offer_download
+from qcd.companion.publishing.imprint import write_imprint
 from qcd.companion.publishing.in_page.runtime import offer_python
 from qcd.companion.publishing.pdf.link import reserve_pdf
 from qcd.companion.publishing.provenance import record_provenance, write_provenance
+from qcd.companion.publishing.reader_notes import has_colab_cell_for
 from qcd.companion.publishing.rendering import render
 from qcd.companion.publishing.replacing import replacing
 from qcd.companion.publishing.runner import ChapterRun, run_chapters, saved_run
 
 # The caller hands in `pdf.printing.write_pdf`, so that only a build with a PDF needs its extra.
 PdfWriter = Callable[[Book, Path, Sequence[str]], None]
+
+# The Colab button opens a chapter as it is in the repository, which a build does not change.
+STALE_COLAB_CELL = (
+    "warning: the chapters' cell for Colab does not have the site's address: "
+    "run `qcd refresh --no-run`, and commit the chapters"
+)
 
 
 def build_site(
@@ -33,6 +41,7 @@ def build_site(
     """Build `out/html` and return its front page. Without a profile, use the saved outputs."""
     book.check_output_folder(out)
     book.check_contents()
+    site = book.site_url()  # so that a slip in CITATION.cff is refused before any chapter runs
     with replacing(out / "html") as scratch:
         runs = _results(book, [path.stem for path in book.chapters], profile, jobs)
         warnings = _make_html(book, scratch, runs, book.pages(), profile, write_pdf, preview=False)
@@ -41,6 +50,8 @@ def build_site(
                 f"Sphinx gave warnings, so the site was not replaced:\n{warnings}"
             )
     _report_checks(runs)
+    if not all(has_colab_cell_for(run.notebook, site) for run in runs):
+        print(STALE_COLAB_CELL, file=sys.stderr)
     return out / "html" / "index.html"
 
 
@@ -90,6 +101,7 @@ def _make_html(
     print("Building the pages", file=sys.stderr)
     source = scratch / "source"
     staging.copy_sources(book, source)
+    write_imprint(book, source)
     staging.write_chapters(book, source, runs)
     write_provenance(source, record_provenance(book, runs, profile), pages)
     staging.call_page_hooks(source, runs, pages)

@@ -10,7 +10,14 @@ import time
 import psutil
 import pytest
 from bs4 import BeautifulSoup
-from companion.made_up_book import FIGURE, contents_of, write_book, write_chapter
+from companion.made_up_book import (
+    FIGURE,
+    PUBLISHED,
+    UNPUBLISHED,
+    contents_of,
+    write_book,
+    write_chapter,
+)
 
 from qcd.cli import main
 from qcd.companion.notebooks import read_notebook
@@ -27,7 +34,7 @@ def build(root, out, *options):
 def built(tmp_path_factory):
     """A book with a repository address, built with the quick profile."""
     folder = tmp_path_factory.mktemp("built")
-    root = write_book(folder / "sources", {"01_one": [FIGURE]}, repository=REPOSITORY)
+    root = write_book(folder / "sources", {"01_one": [FIGURE]}, PUBLISHED)
     before = contents_of(root)
     assert build(root, folder / "out", "--profile", "quick") == 0
     assert contents_of(root) == before
@@ -74,12 +81,26 @@ def test_a_repository_address_turns_on_binder_and_colab(built):
     assert "mybinder.org/v2/gh/made-up-owner/made-up-book/main" in page
     assert "google.com/github/made-up-owner/made-up-book/blob/main/notebooks/01_one.ipynb" in page
     download = read_notebook(html / "_sources" / "notebooks" / "01_one.ipynb")
-    assert "@ https://made-up-owner.github.io/made-up-book/downloads/" in download.cells[0].source
+    assert "-r https://made-up-owner.github.io/made-up-book/downloads/" in download.cells[0].source
     assert download.cells[-1].source == FIGURE
 
 
-def test_a_new_site_replaces_the_old_and_has_no_launch_buttons_without_an_address(tmp_path, out):
-    root = write_book(tmp_path / "sources", {"01_one": []})
+def test_the_pages_have_the_owners_names_address_and_doi(built):
+    _, html = built
+    page = BeautifulSoup((html / "book" / "record.html").read_bytes(), "html.parser")
+    assert "Zoë Müller and Ben van Example" in page.select_one(".component-author").text
+    assert page.select(f".bd-header-article a[href='{REPOSITORY}']")
+    for text in (
+        f"git clone {REPOSITORY}",
+        "{Müller, Zoë and van Example, Ben}",
+        "{10.0000/made-up.1}",
+    ):
+        assert text in page.article.text
+
+
+def test_a_new_site_replaces_the_old_and_has_no_launch_buttons_off_github(tmp_path, out):
+    elsewhere = UNPUBLISHED + "repository-code: https://example.org/owner/book"
+    root = write_book(tmp_path / "sources", {"01_one": []}, elsewhere)
     assert build(root, out) == 0
     assert not (out / "html" / "earlier.html").exists()
     assert (out / "notes.txt").read_text(encoding="utf-8") == "earlier"

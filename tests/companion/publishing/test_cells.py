@@ -142,5 +142,6 @@ def test_it_reads_lists_from_plain_papermill(path):
 @every_chapter
 def test_its_first_cell_installs_the_library_on_colab(path):
     first = code_cells(path)[0]
-    assert first.source == colab_source(BOOK.site_url()), "run `make refresh`"
+    with_address, by_upload = colab_source(BOOK.site_url()), colab_source("")
+    assert first.source in (with_address, by_upload), "run `qcd refresh --no-run`"
     assert {"colab", "remove-cell"} <= set(first.metadata.tags)

@@ -2,13 +2,15 @@
 
 import subprocess
 import sys
+import zipfile
 from types import SimpleNamespace
 
 import pytest
-import yaml
+from companion.made_up_book import UNPUBLISHED, write_book
 
+import qcd
 from qcd.companion.book import Book
-from qcd.companion.publishing.download import write_wheel
+from qcd.companion.publishing.download import offer_download
 from qcd.companion.publishing.reader_notes import colab_source
 
 SITE = "https://example.org/book"
@@ -41,23 +43,21 @@ def test_one_upload_is_enough_whatever_colab_calls_it(colab, tmp_path, name):
     assert (tmp_path / "a-1.whl").read_bytes() == b"wheel"
 
 
-def test_with_an_address_it_installs_the_download_and_not_the_solutions(colab, tmp_path):
-    (tmp_path / "book").mkdir()
-    wheel = write_wheel(Book(tmp_path), tmp_path / "downloads")
-    exec(colab_source(SITE), {})
-    assert colab.installed == [f"multichart-qcd[plot] @ {SITE}/downloads/{wheel.name}"]
+def test_with_an_address_it_installs_the_download_of_whatever_version(colab, tmp_path, monkeypatch):
+    cell = colab_source(SITE)
+    monkeypatch.setattr(qcd, "__version__", "9.9.9")
+    root = write_book(tmp_path / "sources", {}, f"{UNPUBLISHED}url: {SITE}")
+    (tmp_path / "book" / "_generated").mkdir(parents=True)
+    offer_download(Book(root), tmp_path)
 
+    def on_the_site(address):
+        return tmp_path / "_extra" / address.strip().removeprefix(f"{SITE}/")
 
-@pytest.mark.parametrize(
-    ("repository", "baseurl", "site"),
-    [
-        ("https://github.com/Owner/book.git", "", "https://owner.github.io/book"),
-        ("https://github.com/owner/owner.github.io/", "", "https://owner.github.io"),
-        ("https://github.com/owner/book", f"{SITE}/", SITE),
-        ("https://example.org/owner/book", "", ""),
-    ],
-)
-def test_the_sites_address(tmp_path, repository, baseurl, site):
-    config = {"repository": {"url": repository}, "html": {"baseurl": baseurl}}
-    (tmp_path / "_config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
-    assert Book(tmp_path).site_url() == site
+    exec(cell, {})
+    (argument,) = colab.installed
+    listed = on_the_site(argument.removeprefix("--requirement=")).read_text(encoding="utf-8")
+    name, address = listed.split(" @ ")
+    assert name == "multichart-qcd[plot]"
+    with zipfile.ZipFile(on_the_site(address)) as wheel:
+        assert b"\nVersion: 9.9.9\n" in wheel.read("multichart_qcd-9.9.9.dist-info/METADATA")
+        assert SITE.encode() in wheel.read("qcd/_book/CITATION.cff")

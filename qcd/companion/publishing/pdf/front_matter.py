@@ -8,6 +8,7 @@ from itertools import groupby
 from pathlib import Path
 
 from qcd.companion.book import Book
+from qcd.companion.publishing.imprint import byline
 from qcd.companion.publishing.pdf.binding import MARKER, Chapter
 
 PAGE = """<!DOCTYPE html>
@@ -20,6 +21,8 @@ PAGE = """<!DOCTYPE html>
   h1 {{ border-bottom: 2pt solid #2f6690; font: bold 30pt system-ui; padding-bottom: 6mm; }}
   header p {{ font-size: 12pt; }}
   header .edition {{ font-size: 10pt; margin-top: 70mm; }}
+  header .addresses {{ font-size: 10pt; }}
+  header a {{ color: #2f6690; }}
   h2 {{ font-size: 20pt; margin: 0 0 4mm; }}
   h3 {{ break-after: avoid; font-size: 10pt; margin: 2.5mm 0 0.5mm; }}
   nav a {{ color: inherit; display: flex; gap: 2mm; text-decoration: none; }}
@@ -31,7 +34,8 @@ PAGE = """<!DOCTYPE html>
   <p>{author}</p>
   <p class="edition">{name}<br>{outputs}<br><br>
   The website has what paper cannot hold: figures that move, code that runs in the page,
-  and the data of every figure. {address}</p>
+  and the data of every figure.</p>
+  <p class="addresses">{addresses}</p>
 </header>
 <h2>Contents</h2>
 <nav>{contents}</nav>
@@ -48,21 +52,25 @@ class Edition:
     description: str
     name: str
     outputs: str
-    address: str
+    addresses: dict[str, str]
 
     @classmethod
     def of(cls, book: Book, html: Path) -> "Edition":
-        config = book.config()
+        config, doi = book.config(), book.citation().doi
         record = json.loads((html / "provenance.json").read_text(encoding="utf-8"))
         name = f"Version {record['version']}, commit {record['commit'] or 'not known'}"
         origin = "computed for this file" if record["executed"] else "saved in the chapters"
         return cls(
             title=config["title"],
-            author=config["author"],
+            author=byline(book),
             description=config["html"]["extra_footer"],
             name=name + (", with uncommitted changes" if record["uncommitted_changes"] else ""),
             outputs=f"The results are those {origin}, with the {record['profile']} profile.",
-            address=book.site_url(),
+            addresses={
+                "Website": book.site_url(),
+                "Sources": book.repository_url(),
+                "DOI": doi and f"https://doi.org/{doi}",
+            },
         )
 
 
@@ -75,5 +83,11 @@ def as_html(edition: Edition, chapters: Sequence[Chapter]) -> str:
             f'<a href="{MARKER}{each.page}#">{escape(each.title)}<i></i>{each.first_number}</a>'
             for each in members
         ]
-    texts = {name: escape(text) for name, text in vars(edition).items() if name != "description"}
-    return PAGE.format(**texts, description=edition.description, contents="\n".join(lines))
+    texts = {name: escape(text) for name, text in vars(edition).items() if isinstance(text, str)}
+    texts["description"] = edition.description
+    texts["addresses"] = "<br>".join(
+        f'{label}: <a href="{escape(address)}">{escape(address)}</a>'
+        for label, address in edition.addresses.items()
+        if address
+    )
+    return PAGE.format(**texts, contents="\n".join(lines))
