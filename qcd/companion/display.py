@@ -27,6 +27,7 @@ import pandas as pd
 from qcd.companion.evidence import CLAIMS, Check
 from qcd.companion.evidence.folding import folded
 from qcd.companion.formulas import without_formula
+from qcd.companion.whole_numbers import INJECTED, restore_whole_numbers
 from qcd.estimate import Estimate
 
 if TYPE_CHECKING:
@@ -61,12 +62,14 @@ def read_parameters(namespace: dict[str, Any]) -> None:
     """Turn parameters that papermill handed over as text into the lists and numbers they spell.
 
     Its ``-p`` leaves a list as text, and its ``-y`` does the same to a number such as 1e-2.
+    A count typed as 2e3 arrives as a float, and becomes an integer again.
     In a copy made with plain papermill, this also tells the reader that the copy is a rerun.
     """
     for name, value in namespace.items():
         if not name.startswith("_") and name not in ("In", "Out"):  # IPython's history
             namespace[name] = _spelled(value)
-    injected = [cell for cell in namespace.get("In", []) if cell.startswith("# Parameters\n")]
+    restore_whole_numbers(namespace)
+    injected = [cell for cell in namespace.get("In", []) if cell.startswith(INJECTED)]
     if injected and os.environ.get("QCD_RERUN_NOTE") != "0":
         names = re.findall(r"^(\w+) = ", injected[-1], re.MULTILINE)
         given = ", ".join(f"`{name} = {namespace.get(name)!r}`" for name in names)

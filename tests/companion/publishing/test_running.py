@@ -141,6 +141,7 @@ def test_late_output_is_waited_for(tmp_path):
 def test_a_copy_by_plain_papermill_says_that_its_prose_describes_the_defaults(tmp_path):
     (path,) = Book(write_book(tmp_path, {"01_one": [READ]})).chapters
     options = {"kernel_name": "python3", "language": "python", "iopub_timeout": 300}
-    copy = papermill.execute_notebook(path, None, {"grid": "[1e-2]"}, **options)
+    copy = papermill.execute_notebook(path, None, {"grid": "[1e-2]", "runs": 2e3}, **options)
     note = copy.cells[-1].outputs[0].data["text/markdown"]
     assert "`grid = [0.01]`" in note and "describes the defaults" in note
+    assert "`runs = 2000`" in note, "papermill hands `-p runs 2e3` over as a float"
