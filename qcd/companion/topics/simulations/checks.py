@@ -1,7 +1,7 @@
 """Checks of what Section VI says about Figures 4 and 5.
 
-The paper plots its slopes. Here a slope is the chord of ADD from alpha = 1e-20 to 1e-80, and
-two lines count as parallel when their slopes agree to 1 %, unless a check says otherwise.
+The paper compares slopes in words. Here a slope is the chord of ADD from alpha = 1e-20 to 1e-80,
+and two lines count as parallel when their slopes agree to 1 %, unless a check says otherwise.
 """
 
 from collections.abc import Mapping, Sequence
