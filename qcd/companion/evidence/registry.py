@@ -1,5 +1,6 @@
 """The statements under test: the paper's, and apart from them our own."""
 
+import math
 import tomllib
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -40,24 +41,36 @@ def _entries(paths: Iterable[Path]) -> dict[str, dict[str, Any]]:
             return " ".join(value.split())
         return tuple(value) if isinstance(value, list) else value
 
-    return {
-        id: {key: tidied(value) for key, value in entry.items()}
-        for path in paths
-        for id, entry in tomllib.loads(path.read_text(encoding="utf-8")).items()
-    }
+    entries: dict[str, dict[str, Any]] = {}
+    for path in paths:
+        try:
+            tables = tomllib.loads(path.read_text(encoding="utf-8"))
+        except tomllib.TOMLDecodeError as error:
+            raise ValueError(f"{path} is not valid TOML: {error}") from None
+        for id, entry in tables.items():
+            if not isinstance(entry, dict) or not {"title", "statement"} <= entry.keys():
+                raise ValueError(f"in {path}, {id} must be a [table] with a title and a statement")
+            if not isinstance(entry.get("chapter", 0), int):
+                raise ValueError(f"in {path}, the chapter of {id} must be a whole number")
+            if id in entries:
+                raise ValueError(f"{path} states {id}, as another subject does: give it another id")
+            entries[id] = {key: tidied(value) for key, value in entry.items()}
+    return entries
 
 
 def _papers() -> list[Claim]:
     return [Claim(id, **entry) for id, entry in _entries([HERE / "paper_claims.toml"]).items()]
 
 
-def _ours() -> list[Claim]:
-    """Our own claims, from the `claims.toml` of each subject, in the order of their chapters."""
-    entries = _entries(sorted(HERE.parent.glob("topics/*/claims.toml")))
+def our_claims(topics: Path) -> list[Claim]:
+    """The claims in each subject's `claims.toml`, by `chapter`. Those without one come last."""
+    entries = _entries(sorted(topics.glob("*/claims.toml")))
     return [
         Claim(id, entry["title"], "Not in the paper", entry["statement"], origin="ours")
-        for id, entry in sorted(entries.items(), key=lambda item: item[1]["chapter"])
+        for id, entry in sorted(entries.items(), key=lambda item: item[1].get("chapter", math.inf))
     ]
 
 
-CLAIMS: dict[str, Claim] = {claim.id: claim for claim in (*_papers(), *_ours())}
+CLAIMS: dict[str, Claim] = {
+    claim.id: claim for claim in (*_papers(), *our_claims(HERE.parent / "topics"))
+}

@@ -13,6 +13,8 @@ from sphinx.util.console import strip_colors
 from qcd.companion.errors import PublishingError
 
 LINK_TO_ANOTHER_PAGE = re.compile(r"xref_missing|undefined label|unknown document")
+UNKNOWN_TERM = re.compile(r"term not in glossary: (['\"])(.*)\1")
+GLOSSARY = re.compile(r"^```\{glossary\}$(.*?)^```$", re.DOTALL | re.MULTILINE)
 
 
 def render(source: Path, html: Path, *, preview: bool = False) -> str:
@@ -34,7 +36,7 @@ def render(source: Path, html: Path, *, preview: bool = False) -> str:
     report = _with_cell_numbers(report)
     if outcome:
         raise PublishingError(f"Sphinx failed:\n{report}")
-    return _without_missing_links(report) if preview else report
+    return _without_missing_links(report, _terms(source)) if preview else report
 
 
 def _with_cell_numbers(report: str) -> str:
@@ -46,9 +48,22 @@ def _with_cell_numbers(report: str) -> str:
     return re.sub(r"(\.ipynb)(?:\.rst)?:(\d+)\d{4}:", place, report)
 
 
-def _without_missing_links(report: str) -> str:
+def _terms(source: Path) -> set[str]:
+    """The terms that the book defines, in lower case, as Sphinx compares them."""
+    pages = (path.read_text(encoding="utf-8") for path in source.glob("book/*.md"))
+    lines = (
+        line for page in pages for block in GLOSSARY.findall(page) for line in block.split("\n")
+    )
+    return {line.strip().lower() for line in lines if re.match(r"[^\s:]", line)}
+
+
+def _without_missing_links(report: str, terms: set[str]) -> str:
     """A preview lacks most pages, so it names links to them on one line."""
-    lines = report.splitlines()
+    lines = [
+        line
+        for line in report.splitlines()
+        if not ((found := UNKNOWN_TERM.search(line)) and found[2].lower() in terms)
+    ]
     missing = [line for line in lines if LINK_TO_ANOTHER_PAGE.search(line) and "'" in line]
     others = [line for line in lines if line not in missing]
     if targets := sorted({line.split("'")[-2] for line in missing}):

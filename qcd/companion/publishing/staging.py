@@ -6,6 +6,7 @@ for the chapters as a reader saves them, and `_extra`, whose files end up beside
 
 import re
 import shutil
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -51,19 +52,24 @@ def write_chapters(book: Book, source: Path, runs: Sequence[ChapterRun]) -> None
     site = book.site_url()
     checks = {run.name: harvest_checks(run.notebook) for run in runs}
     assessments = {each.claim.id: each for each in assess(checks, "paper") + assess(checks, "ours")}
-    owners: dict[str, str] = {}
+    _check_figure_names(runs)
     for run in runs:
         page = _with_live_figures(as_page(run, assessments))
         save_notebook(page, source / "notebooks" / f"{run.name}.ipynb")
         download = reader_notes.as_download(run, site)
         save_notebook(download, source / "_downloadable" / f"{run.name}.ipynb")
         for figure in harvest_figures(run.notebook):
-            if figure.name in owners:
-                raise PublishingError(
-                    f"two figures are named {figure.name}: in {owners[figure.name]} and {run.name}"
-                )
-            owners[figure.name] = run.name
             (source / "_extra" / "data" / f"{figure.name}.csv").write_bytes(figure.csv.encode())
+
+
+def _check_figure_names(runs: Sequence[ChapterRun]) -> None:
+    places = defaultdict(list)
+    for run in runs:
+        for figure in harvest_figures(run.notebook):
+            places[figure.name].append(f"{run.name}, cell {figure.cell + 1}")
+    if clashes := [f"  {name}: {'; '.join(at)}" for name, at in places.items() if len(at) > 1]:
+        advice = "these figures share a name, so give each its own in `display.figure`:"
+        raise PublishingError("\n".join([advice, *clashes]))
 
 
 def _with_live_figures(notebook: NotebookNode) -> NotebookNode:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 
+import jupytext
 import psutil
 import pytest
 from bs4 import BeautifulSoup
@@ -18,9 +19,11 @@ from companion.made_up_book import (
     write_book,
     write_chapter,
 )
+from nbformat.v4 import new_markdown_cell
 
 from qcd.cli import main
-from qcd.companion.notebooks import read_notebook
+from qcd.companion.book import Book
+from qcd.companion.notebooks import normalise, read_notebook, save_notebook
 from qcd.companion.publishing.replacing import MARKER, replacing
 
 REPOSITORY = "https://github.com/made-up-owner/made-up-book"
@@ -175,6 +178,28 @@ def test_a_folder_that_is_not_ours_is_left_alone(tmp_path, out, capsys):
     assert build(write_book(tmp_path / "sources", {"01_one": []}), out) == 2
     assert "was not made by `qcd build`" in capsys.readouterr().err
     assert contents_of(out) == before
+
+
+def test_every_clash_of_figure_names_is_reported_at_once(tmp_path, out, capsys):
+    figures = [FIGURE.replace('"the-grid"', f'"{name}"') for name in ("first", "second")]
+    root = write_book(tmp_path / "sources", {"01_one": figures, "02_copy": figures})
+    assert build(root, out) == 1
+    message = capsys.readouterr().err
+    assert "first: 01_one, cell 3; 02_copy, cell 3" in message
+    assert "second: 01_one, cell 4; 02_copy, cell 4" in message
+
+
+def test_the_starter_chapter_runs_and_its_preview_warns_only_of_unknown_terms(tmp_path, capsys):
+    real, root = Book.find().root, write_book(tmp_path / "sources", {})
+    shutil.copy(real / "book" / "glossary.md", root / "book")
+    chapter = jupytext.read(real / "notebooks" / "starter.md")
+    chapter.cells.append(new_markdown_cell("A {term}`Drift` and a {term}`drfit`."))
+    save_notebook(normalise(chapter), root / "notebooks" / "01_new.ipynb")
+    assert build(root, tmp_path / "out", "--only", "new") == 0
+    (warning,) = (line for line in capsys.readouterr().err.splitlines() if "WARNING" in line)
+    assert "term not in glossary: 'drfit'" in warning
+    page = (tmp_path / "out" / "preview" / "notebooks" / "01_new.html").read_bytes()
+    assert b"qcd-passed" in page
 
 
 def test_a_chapter_missing_from_the_contents_is_refused(tmp_path, out, capsys):
