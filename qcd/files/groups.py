@@ -1,5 +1,6 @@
 """A long table, with one row for each time and group, made wide: one column for each group."""
 
+import re
 from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
@@ -16,6 +17,7 @@ from qcd.files.text import fold
 
 # A group that is further behind has ended, and one with more gaps has its days off.
 _MOST_LAG, _MOST_ABSENT_SHARE = 7, 0.05
+_JOINTS = re.compile(r"(?<=\w)[-_](?=\w)|\.$")
 
 
 def looks_long(first_labels: Sequence[Any]) -> bool:
@@ -72,11 +74,11 @@ def widen(table: Table, groups: Any) -> Table:
 def _groups(table: Table, groups: Any) -> tuple[np.ndarray, list[Any], list[str]]:
     """Each row's group as a number, the groups' names, and notes on their spellings.
 
-    Names that differ only in case, spaces or a full stop at the end are one group, unless they have
-    rows for the same time.
+    Names that differ only in case, in what joins their words or by a full stop at the end are one
+    group, unless they have rows for the same time.
     """
     group, names = pd.factorize(np.asarray(groups, dtype=object), use_na_sentinel=False)
-    folded = np.array([fold(str(name)).removesuffix(".") for name in names], object)
+    folded = np.array([fold(_JOINTS.sub(" ", str(name))) for name in names], object)
     kinds, notes = pd.factorize(folded)[0], []
     for kind in np.flatnonzero(np.bincount(kinds) > 1):
         first, second, *_ = spellings = np.flatnonzero(kinds == kind)

@@ -22,7 +22,9 @@ _UNGUESSED += [
     for day in ("%m/%d/%Y", "%d/%m/%Y", "%m/%d/%y", "%d/%m/%y", "%Y-%m-%d")
     for time in ("%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p")
 ]
-_UNGUESSED += ["%b %d, %Y @ %H:%M:%S.%f"]  # Kibana's
+# As Kibana, a web server's log and Python's logging write them, and as in China and Japan.
+_UNGUESSED += ["%b %d, %Y @ %H:%M:%S.%f", "%d/%b/%Y:%H:%M:%S %z", "%Y-%m-%d %H:%M:%S,%f"]
+_UNGUESSED += ["%Y年%m月%d日"]
 # 25/01/31 and Jan-05 may also be read in these ways.
 _RIVALS = {"%d/%m/%y": "%y/%m/%d", "%d.%m.%y": "%y.%m.%d", "%b-%y": "%b-%d"}
 _ZONE = re.compile(r"(?<=:\d\d)((?:[.,]\d+)?(?: ?[AP]M)?) ?(?:Z|(?:UTC|GMT)?[+-][\d:]+|UTC|GMT)$")
@@ -67,6 +69,15 @@ def as_times(labels: Any) -> np.ndarray | None:
     if _are_long_numbers(labels):
         return pd.to_numeric(_texts(labels), errors="coerce").astype(float)
     return _best_reading(_texts(labels))[1]
+
+
+def evenly_counted(times: np.ndarray) -> np.ndarray:
+    """Numbers such as 20250131 or 202501 as times, so that a new month or year is no gap."""
+    for form, year in (("%Y%m%d", 10_000), ("%Y%m", 100)):
+        if ((times > 1900 * year) & (times < 2100 * year) & (times % 1 == 0)).all():
+            dates = _times(times.astype(int).astype(str), form)
+            return times if np.isnan(dates).any() else dates
+    return times
 
 
 def first_from(labels: Any, since: Any) -> int:
@@ -164,7 +175,7 @@ def date_formats(cells: Sequence[str]) -> list[str]:
     forms = [form for form in guesses if form and not re.match(r"%Y.?%d", form)]
     forms += [*_UNGUESSED, _ISO, _QUARTER, _WEEK, _MONTH]
     marks = set("".join(cells))  # trying a format is slow, so rule out what punctuation can
-    forms = [form for form in dict.fromkeys(forms) if set(form) & set("/-.:") <= marks]
+    forms = [form for form in dict.fromkeys(forms) if set(form) & set("/-.:,年") <= marks]
     shares = {form: np.mean(~np.isnan(_times(cells, form))) for form in forms}
     best = max(*shares.values(), _FITTING_SHARE)
     return [form for form, share in shares.items() if share == best]

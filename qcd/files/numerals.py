@@ -22,18 +22,30 @@ _PATTERNS = {
     for decimal, other in _OTHER_MARK.items()
 }
 _UNITS = "$€£¥₹%"
-_CURRENCY = "(?:[A-Z]{1,2}[$]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN)"
+_CURRENCY = (
+    r"(?:[A-Z]{1,2}[$]|[₠-₿฿]|(?:kr|Rs|Rp)\.?|Fr\.|zł"
+    "|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|NZD|HKD|SGD|KRW|BRL|MXN|ZAR|CZK|HUF)"
+)
+_UNIT_START = r"(?:[°℃℉‰%/]|(?![²³¹])[^\W\d_])"
 _QUANTITY = re.compile(
     rf"(?P<before>{_CURRENCY})?\s*(?P<number>.*?\d)\s*"
     # Not the 5 Jan, 3rd, 10 AM or 4xx of a label.
     r"(?!(?i:st|nd|rd|th|[ap]\.?m\.?|xx|(?:jan|feb|apr|jun|jul|aug|sep|oct|nov)\w*|mar(?:ch)?|may"
-    r"|dec(?:ember)?)$)"
-    r"(?P<after>(?:[°℃℉‰/]|(?![²³¹])[^\W\d_])[^\s\d]{0,11}"
-    r"(?:(?<=[mst])[23](?:/[^\s\d]{1,6})?| [CF])?)?"
+    r"|dec(?:ember)?)(?:$| ))"
+    rf"(?P<after>{_UNIT_START}[^\s\d]{{0,11}}(?:(?<=[mst])[23](?:/[^\s\d]{{1,6}})?| [CF]| per \w+)?"
+    # Such as mm Hg, mmH2O and 1/min. Without the space, or with a longer first word, these would
+    # be codes and addresses.
+    rf"|(?<= )(?:(?:{_UNIT_START}[a-z]{{0,2}} )?{_UNIT_START}[^\s\d]{{0,7}}(?:2[^\s\d]{{0,3}})?"
+    r"|1/[a-z]+))?"
 )
-# Around a number that we do not read, such as <0.5, (12.50), 12-, ="7", $5k or 3.1 ± 0.2.
-_TRIMMINGS = re.compile(rf'^[<>≤≥~≈=("\s{_UNITS}]+|[)"*+\s-]+$|\s*(±|\+/-).*')
-_DURATION = re.compile(r"(\d[\d.]*\s?(d|h|m|min|s|sec|ms)\s?){2,}")
+# Around a number that we do not read, such as <0.5, (12.50), 12-, ="7", $5k, 3.1 ± 0.2 or 4.2 (p).
+_TRIMMINGS = re.compile(
+    rf'^[<>≤≥~≈=(\["\s{_UNITS}]+|\s*[(\[][a-z]{{1,3}}[)\]]$|[)\]"*+\s-]+$|\s*(±|\+/-).*'
+)
+# Durations such as 1m 30s, and digits grouped in twos, as in 12,50,000.
+_UNREAD_FORMS = re.compile(
+    r"(\d[\d.]*\s?(d|h|m|min|s|sec|ms)\s?){2,}|-?\d\d?(,\d\d)+,\d{3}(\.\d+)?"
+)
 _TRUTH_VALUES = {"false": "0", "true": "1", "no": "0", "yes": "1"}
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
 _BLOCK = 1 << 14
@@ -75,7 +87,7 @@ def unit_of(cell: str) -> str | None:
 def resembles_number(cell: str) -> bool:
     """Whether a person would call the cell a number, even if it cannot be read as one."""
     forms = cell, _TRIMMINGS.sub("", cell)
-    return any(unit_of(form) is not None for form in forms) or bool(_DURATION.fullmatch(cell))
+    return any(unit_of(form) is not None for form in forms) or bool(_UNREAD_FORMS.fullmatch(cell))
 
 
 def are_mostly_numbers(cells: Iterable[str]) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from qcd.files.calendars import names_a_time
 from qcd.files.groups import widen
-from qcd.files.labels import are_numbers, as_times, gaps
+from qcd.files.labels import are_numbers, as_times, evenly_counted, gaps
 from qcd.files.layout import has_time, quote
 from qcd.files.table import Table
 
@@ -114,7 +114,7 @@ def _numbers_are_times(times: np.ndarray, name: str | None) -> bool:
 def _notes(labels: Any, times: np.ndarray | None, rows: np.ndarray, name: str) -> Iterator[str]:
     """Exports often leave days out, or give several series in turn."""
     repeated = _repeats(labels)
-    steps = np.zeros(len(repeated)) if times is None else np.diff(times)
+    steps = np.zeros(len(repeated)) if times is None else np.diff(evenly_counted(times))
     backwards = steps < 0
     if times is None and has_time([str(labels[0])]):
         yield (

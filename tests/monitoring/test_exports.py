@@ -46,6 +46,24 @@ def test_rows_are_put_in_order_of_time(command, x, rng, source, order, form):
 
 
 @pytest.mark.parametrize(
+    "form", ["%d/%b/%Y:%H:%M:%S +0100", "%Y-%m-%d %H:%M:%S,250", "%Y年%m月%d日"]
+)
+def test_the_dates_of_logs_are_sorted_and_compared(command, x, rng, form):
+    labels = [day.strftime(form) for day in DAYS]
+    content, job = csv(rng.permutation(ROW), day=labels, x=x), "data.csv --index day --json --since"
+    assert changes(command(f"{job} 2025-05-31", content)) == [("x", labels[150])]
+    assert changes(command(f"{job} 2025-07-01", content)) == []
+
+
+@pytest.mark.parametrize(("form", "step"), [("%Y%m%d", "D"), ("%Y%m", "MS")])
+def test_dates_written_as_numbers_have_only_their_true_gaps(command, x, form, step):
+    columns = {"t": pd.date_range("2001", periods=len(ROW), freq=step).strftime(form), "x": x}
+    assert "gap" not in command("data.csv --index t", csv(**columns)).err
+    outcome = command("data.csv --index t", csv(np.r_[:40, 45:200], **columns))
+    assert "a gap before row 42" in outcome.err
+
+
+@pytest.mark.parametrize(
     "times",
     [
         {"day": DAYS},
@@ -144,11 +162,12 @@ def test_since_in_a_smaller_unit_than_the_labels_is_refused(command, x, source, 
     assert [command(f"{job} {since}", content).code for since in values] == [1, 0, 2]
 
 
-@pytest.mark.parametrize("spelling", ["West", "west."])
+@pytest.mark.parametrize("spelling", ["Far West", "far west.", "far_west", "far-west"])
 def test_a_group_is_one_however_it_is_spelt(command, x, spelling):
-    content = csv(day=DAYS, site=np.where(ROW < 150, "west", spelling), orders=x)
+    content = csv(day=DAYS, site=np.where(ROW < 150, "far west", spelling), orders=x)
     flags = "data.csv --group site --min-change Orders=5% --json"
-    assert changes(command(f"{flags} --index day", content)) == [("orders (west)", "2025-05-31")]
+    found = changes(command(f"{flags} --index day", content))
+    assert found == [("orders (far west)", "2025-05-31")]
     assert "one group or two" in command(flags, content).err
 
 
@@ -163,6 +182,9 @@ SPOILT = {
     "words first": lambda x: ["pending"] * 12 + list(x[12:]),
     "with errors": lambda x: [f"{v} ± 0.2" for v in x],
     "brackets": lambda x: [f"({v})" for v in x],
+    "square brackets": lambda x: [f"[{v}]" for v in x],
+    "provisional": lambda x: [f"{v} (p)" for v in x],
+    "digits in twos": lambda x: [f"{v / 10:.0f},50,000" for v in x],
     "durations": lambda x: [f"1m {v / 2:.0f}s" for v in x],
 }
 
@@ -184,6 +206,19 @@ def test_a_shared_unit_is_read_and_labels_with_digits_are_not(command, x, source
     columns = {"x": [f"{v} {unit}" for v in x], "on": DAYS.strftime("%d %b"), "status": "2xx"}
     assert changes(command(f"{source} --json", csv(**columns), 300)) == [("x", 150)]
     assert monitor(pd.DataFrame(columns)).table.names == ["x"]
+
+
+@pytest.mark.parametrize(
+    "form",
+    ["{}%RH", "{} % RH", "{} mm Hg", "{} mmH2O", "{} kg CO2e", "{} 1/min", "{} litres per min"]
+    + ["kr {}", "₩{}"],
+)
+def test_a_less_usual_unit_is_read_and_codes_and_addresses_are_not(command, x, form):
+    texts = ["{} High Street", "{}a2f", "Chrome {}.0", "host-{}", "{} Jan Mon", "{} days ago"]
+    columns = {text: [text.format(row % 28 + 1) for row in ROW] for text in texts}
+    columns["x"] = [form.format(v) for v in x]
+    assert changes(command("data.csv --json", csv(**columns))) == [("x", 150)]
+    assert monitor(pd.DataFrame(columns)).table.values.ravel().tolist() == x.tolist()
 
 
 @BOTH
