@@ -100,7 +100,7 @@ def run(args: argparse.Namespace) -> int:
     if interrupt:
         raise interrupt
     if args.fail_on_alarm and result.is_undecided:
-        raise ValueError("no verdict: a jump came too early to be judged; see the warning")
+        raise ValueError("no verdict, as a change may be hidden; the warning says why")
     return int(args.fail_on_alarm and bool(result.reported))
 
 

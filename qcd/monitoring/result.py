@@ -62,9 +62,15 @@ class Monitoring:
 
     @property
     def is_undecided(self) -> bool:
-        """Whether there is no alarm, but a jump that came with too few steady rows to judge it."""
+        """Whether there is no alarm, but a jump came too early to judge, or series are mixed."""
+        return not self.reported and self._doubt is not None
+
+    @cached_property
+    def _doubt(self) -> str | None:
+        if self.table.is_long and self._first < self.watch.seen and self.periods:
+            return "several series seem to be mixed"
         jumps = self.watch.unjudged_jumps(self._first)
-        return not self.reported and any(is_asked for _, _, is_asked in jumps)
+        return "a jump could not be judged" if any(asked for _, _, asked in jumps) else None
 
     @property
     def alarms(self) -> pd.DataFrame:
@@ -106,17 +112,16 @@ class Monitoring:
     def warnings(self) -> list[str]:
         """What the user can do to get a better result."""
         table, values, found = self.table, self.watch.values, []
-        if table.is_long and self.periods:
-            found.append(
-                "The rows seem to hold several series in turn, which hides their changes. Give "
-                "--group with the column that tells them apart."
-            )
-        elif periods := list(self.periods.values()):
+        if periods := list(self.periods.values()):
             period = max(periods, key=periods.count)
             names = [name for name, own in self.periods.items() if own == period]
             found.append(
-                f"A pattern seems to repeat every {period} rows in {list_names(names)}, and can "
-                f"hide a change or pass for one. Give --period {period}."
+                "The rows seem to hold several series in turn, which hides their changes. Give "
+                f"--group with the column that tells them apart, or --period {period} if they are "
+                "one series with a cycle."
+                if table.is_long
+                else f"A pattern seems to repeat every {period} rows in {list_names(names)}, and "
+                f"can hide a change or pass for one. Give --period {period}."
             )
         if totals := wording.named(table, np.array([*map(survey.is_running_total, values.T)])):
             found.append(
@@ -219,7 +224,7 @@ class Monitoring:
         """The count of alarms, and the assumptions."""
         count, first = len(self.reported), max(self.watch.settings.train, self._first)
         alarms = f"{count:,} alarms" if count > 1 else "One alarm" if count else "No alarm"
-        alarms = "No verdict, as a jump could not be judged," if self.is_undecided else alarms
+        alarms = f"No verdict, as {self._doubt}," if self.is_undecided else alarms
         wrapped = (
             textwrap.fill(
                 line, _WIDTH, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False

@@ -60,9 +60,24 @@ def test_each_group_is_watched_apart(command, long, source, by_site):
 
 def test_a_long_table_is_told_to_give_its_group(command, long):
     for advice in (command("data.csv", long).err, repr(monitor(long))):
-        assert "--group" in advice
-        assert "--period" not in advice
+        assert "Give --group" in advice
+        assert "Give --period" not in advice
     assert "has a second row" in command("data.csv --index day --group site", long.iloc[[0, 0]]).err
+
+
+@pytest.mark.parametrize("sites", [2, 5])
+def test_mixed_series_get_no_verdict_and_either_remedy_gives_one(command, rng, sites):
+    job = "data.csv --index day --fail-on-alarm"
+    for _ in range(4):
+        orders = (100 * np.arange(1, sites + 1) + 3 * rng.normal(size=(200, sites))).ravel()
+        columns = {"site": list("abcde"[:sites]) * 200, "orders": orders}
+        code, out, err = command(job, pd.DataFrame(columns, DAYS[:200].repeat(sites)))
+        assert (code, out[:29]) == (2, "No verdict, as several series")
+        assert f"--period {sites} " in err
+    table = pd.DataFrame(columns, DAYS[:200].repeat(sites))
+    for remedy in ("--group site", f"--period {sites}"):
+        assert command(f"{job} {remedy}", table).code == 0
+    assert command(job, table.assign(orders=rng.normal(size=len(table)))).code == 0
 
 
 def test_missing_names_the_codes_or_turns_the_guess_off(record, rng):
