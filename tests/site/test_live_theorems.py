@@ -33,6 +33,7 @@ SHOW = """([name, positions, button]) => {
     text: root.querySelector(".qcd-readout").textContent.replaceAll("−", "-"),
     lines: marks("polyline", (e) => [...e.points].map((point) => [point.x, point.y])),
     fills: marks("path[data-name]", (e) => e.getAttribute("fill")),
+    now: root.querySelector("[data-name=now] circle")?.cy.baseVal.value,
     unreadable: words.filter((e, i) => isHidden(boxes[i])).map((e) => e.textContent),
   };
 }"""
@@ -91,7 +92,7 @@ def test_the_climb_is_that_of_qcds_chart(visit):
 
 def test_the_sources_choose_as_qcd_does_and_a_short_window_loses(visit):
     page = visit("notebooks/04a_sources.html", phone=True, typeset=False)
-    cases = [(sources.TIME, sources.WINDOW), (3, 10), (40, 1), (20, 30), (15, 2)]
+    cases = [(sources.TIME, sources.WINDOW), (3, 10), (40, 1), (20, 30), (15, 2), (40, 30)]
     for run, (x, (n, window)) in enumerate(zip(sources.observations(), cases, strict=False)):
         positions = {"time": n - 1, "window": sources.WINDOWS.index(window)}
         shown = show(page, "sources", "fresh" if run else None, **positions)
@@ -102,6 +103,11 @@ def test_the_sources_choose_as_qcd_does_and_a_short_window_loses(visit):
         )
         assert total == pytest.approx(statistic[n - 1], abs=0.006)
         assert sum(parts) == pytest.approx(total, abs=0.03)
+        if total > 2 * windowed.log_threshold:  # the top of the axis
+            assert shown["now"] is None
+        else:
+            on_the_curve = shown["lines"][f"window {window}"][n - 1][1]
+            assert shown["now"] == pytest.approx(on_the_curve, abs=PIXEL)
 
         # A detector that never stops reports its best start and guesses at any time.
         best = windowed.with_threshold(log_threshold=1e6).monitor()

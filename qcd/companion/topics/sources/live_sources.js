@@ -44,14 +44,16 @@ function history(width, time, curves, n, window) {
   const [from, to] = [Math.max(1, n - window), n];
   const band = (sx, sy) => `M${sx(from - 0.5)},${sy(heights[0])}V${sy(heights[1])}H${sx(to + 0.5)}V${sy(heights[0])}Z`;
   const x = { label: "time", range: [0.5, time.length + 0.5], named: true };
+  const now = curves.windowed[n - 1], isOnTheAxis = heights[0] <= now && now <= heights[1];
   const named = (mark) => ({ ...mark, end: { ...mark.end, y: Math.min(mark.end.y, heights[1]) } });
   return panel(width, 220, x, { label: "largest chart (log)", range: heights }, [
     { draw: (sx, sy) => `<path data-name="window" d="${band(sx, sy)}" fill="${data.colour}" opacity="0.18"/>` },
     line("change", [data.change, data.change], heights, palette.grey, { dash: 3 }),
+    words("owner returns", data.change, heights[0], palette.grey, { side: 1, down: -5 }),
     line("threshold", x.range, [data.threshold, data.threshold], palette.ink, { dash: 1, width: 1.2 }),
     named(line("no window", time, curves.unlimited, palette.grey)),
     named(line(`window ${window}`, time, curves.windowed, data.colour)),
-    dots("now", [n], [Math.min(curves.windowed[n - 1], heights[1])], palette.ink),
+    ...(isOnTheAxis ? [dots("now", [n], [now], palette.ink)] : []),
   ]);
 }
 
