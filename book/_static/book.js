@@ -58,6 +58,14 @@ document.addEventListener("DOMContentLoaded", () => {
   }
 });
 
+// Sphinx sets a long signature as definitions without terms, which misleads a screen reader.
+document.addEventListener("DOMContentLoaded", () => {
+  for (const part of document.querySelectorAll("dt.sig :is(dl, dd)")) part.setAttribute("role", "none");
+});
+
+// On a phone the theme shows a sidebar over the page, and leaves it there after a choice.
+document.addEventListener("click", ({ target }) => target.closest("a[href]")?.closest("dialog")?.close());
+
 // A link to a check opens the fold that holds it, which not every browser does by itself.
 function revealTarget() {
   const target = document.getElementById(decodeURIComponent(location.hash.slice(1)));

@@ -39,8 +39,18 @@ class CodeEditor {
   }
 
   set text(text) {
-    if (text !== this.box.value) this.box.value = text;
+    if (text === this.box.value) return;
+    this.box.value = text;
     this.#colour();
+  }
+
+  // Left to itself, a browser puts the caret at the end, and scrolls the lines' beginnings away.
+  focus({ start = 0, end = 0 } = {}) {
+    const layers = this.box.parentElement;
+    this.box.setSelectionRange(start, end);
+    this.box.focus({ preventScroll: true });
+    layers.scrollLeft = 0;
+    layers.scrollIntoView({ block: "nearest", behavior: "instant" });
   }
 
   #colour() {

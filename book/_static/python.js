@@ -10,7 +10,7 @@ class PagePython {
     this.#runtime = runtime;
   }
 
-  // Resolves to Python's error message, or "". Aborting `signal` ends Python and rejects.
+  // Resolves to the `error` and the `reading` of worker.js. Aborting `signal` ends Python and rejects.
   async run(job, { signal, onProgress, onPrint }) {
     try {
       if (!this.#worker) await this.#start(signal, onProgress);
@@ -25,11 +25,12 @@ class PagePython {
 
   async #start(signal, onProgress) {
     const { pieces, sizes, megabytes } = this.#runtime;
-    let arrived = 0;
-    const report = () => signal.aborted || onProgress(`Loading Python (${megabytes} MB)…`, arrived / pieces.length);
+    let arrived = 0, isWaiting = true; // pieces go on arriving after a failure or a stop
+    const report = () => isWaiting && onProgress(`Loading Python (${megabytes} MB)…`, arrived / pieces.length);
     const loading = pieces.map((_, i) => this.#piece(i).then((bytes) => (arrived++, report(), bytes)));
     report();
-    const stream = new Blob(await PagePython.#unlessAborted(Promise.all(loading), signal)).stream();
+    const loaded = PagePython.#unlessAborted(Promise.all(loading), signal).finally(() => (isWaiting = false));
+    const stream = new Blob(await loaded).stream();
 
     onProgress("Starting Python, which takes a few seconds…");
     const all = await new Response(stream.pipeThrough(new DecompressionStream("gzip"))).arrayBuffer();
@@ -51,6 +52,7 @@ class PagePython {
         resolve(new Uint8Array(characters.length).map((_, k) => characters.charCodeAt(k)));
       };
       script.onerror = () => {
+        script.remove();
         this.#pieces[i] = null; // the next run asks for it again
         reject(new Error("a part of it did not load. Check your connection, or reload the page."));
       };
@@ -63,7 +65,7 @@ class PagePython {
       this.#worker.onerror = (event) => reject(new Error(event.message ?? "this browser refused to start it."));
       this.#worker.onmessage = ({ data }) => {
         if ("printed" in data) onPrint(data.printed);
-        else if (data.done) resolve(data.error);
+        else if (data.done) resolve(data);
         else reject(new Error(data.crashed));
       };
       this.#worker.postMessage(message);

@@ -28,6 +28,27 @@ function redraw() {
   }
 }
 
+// The controls keep their positions over a reload or Back, and a new visit starts afresh.
+const storageKey = `qcd-live ${location.pathname} ${name}`;
+
+function withStorage(use) {
+  try {
+    return use(sessionStorage);
+  } catch {
+    return null; // the browser allows none
+  }
+}
+
+function restore() {
+  if (performance.getEntriesByType("navigation")[0]?.type === "navigate") return;
+  const kept = withStorage((storage) => JSON.parse(storage.getItem(storageKey))) ?? {};
+  for (const control of Object.values(controls)) {
+    if (control.type === "button" || !(control.name in kept)) continue;
+    control[control.type === "checkbox" ? "checked" : "value"] = kept[control.name];
+  }
+}
+addEventListener("pagehide", () => withStorage((storage) => storage.setItem(storageKey, JSON.stringify(chosen()))));
+
 function move(positions = {}) {
   for (const [slider, position] of Object.entries(positions)) controls[slider].value = position;
   redraw();
@@ -54,6 +75,7 @@ if (figure.grab) {
 
 // The still stays if the first drawing fails.
 root.querySelector(".qcd-live").hidden = false;
+restore();
 redraw();
 root.querySelector(".qcd-fallback").hidden = true;
 

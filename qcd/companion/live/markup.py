@@ -25,6 +25,7 @@ class Control:
         named, label = f'id="{id}" name="{self.name}"', f'<label for="{id}">{text}</label>'
         if self.kind == "button":
             return f'<button type="button" {named}>{text}</button>'
+        named += ' autocomplete="off"'  # controls.js restores it, and draws to match
         if self.kind == "switch":
             box = f'<input type="checkbox" {named}{" checked" * self.default}>'
             return f'<label class="qcd-switch">{box} {text}</label>'

@@ -20,9 +20,10 @@ PARAMETER_TAGS = {"parameters", "injected-parameters"}
 RUN_IT_YOURSELF = """\
 ## Run it yourself
 
-[Install the library](#page-install), and use `qcd run {name}`. Or
-<a href="../_sources/notebooks/{name}.ipynb" download>download this chapter</a> and open it in
-Jupyter. The results on this page come from the parameters below, which you can change."""
+The results on this page come from the parameters below. To rerun the whole chapter with other
+values, [install the library](#page-install) and use `qcd run {name} -p NAME VALUE`. Or
+<a href="../_sources/notebooks/{name}.ipynb" download>download this chapter</a>, and change them in
+Jupyter."""
 FIGURE_END = """\
 <figcaption>
 

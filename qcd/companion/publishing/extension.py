@@ -14,7 +14,10 @@ from sphinx.config import Config
 
 from qcd.companion.display import harvest_figures
 from qcd.companion.notebooks import read_notebook
+from qcd.companion.publishing.exercises import move_code_to_exercises
+from qcd.companion.publishing.page_sources import complete_sources, withhold_partial_source
 from qcd.companion.publishing.statements import name_statements
+from qcd.companion.publishing.units import tie_units
 from qcd.companion.publishing.unused_scripts import drop_unused_scripts
 
 LAUNCHERS = {
@@ -66,6 +69,7 @@ def finish(app: Sphinx, error: Exception | None) -> None:
     html = Path(app.outdir)
     drop_unused_scripts(html)
     _copy_mathjax(html / "_static" / "mathjax")
+    complete_sources(Path(app.srcdir), html)
     for path in html.glob("_sources/notebooks/*.ipynb"):
         shutil.copyfile(Path(app.srcdir, "_downloadable", path.name), path)
     for path in html.rglob("*.ipynb"):  # book.js says why
@@ -94,5 +98,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", configure)
     app.connect("doctree-read", name_statements)
     app.connect("doctree-read", describe_figures, priority=100)
+    app.connect("doctree-read", move_code_to_exercises)
+    app.connect("doctree-resolved", tie_units)
+    app.connect("html-page-context", withhold_partial_source, priority=600)  # after the theme
     app.connect("build-finished", finish)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

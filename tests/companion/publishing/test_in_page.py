@@ -13,6 +13,7 @@ from companion.made_up_book import write_book
 from qcd.cli import main
 from qcd.companion.publishing.in_page import archives
 from qcd.companion.publishing.in_page.execution import MOST_CHARACTERS, run_cell
+from qcd.companion.publishing.in_page.reading import reading
 
 CONTENT = b"a made-up runtime"
 
@@ -173,6 +174,44 @@ def test_an_error_names_the_line_of_the_reader_that_caused_it(arguments, kind, p
 def test_a_run_remembers_nothing_of_the_last():
     run("x = 1")
     assert run("x")[1].startswith("NameError")
+
+
+@pytest.mark.parametrize("code", ["input()", "import sys; sys.stdin.read()"])
+def test_asking_for_input_says_what_to_do_instead(code):
+    assert "Write the value in the code" in run(code)[1]
+
+
+ABOVE = """\
+rng = generator(seed)
+sizes = [1]
+sizes.append(size)
+def simulate(alpha):
+    return alpha * rho * mean
+shown = simulate(level)"""
+
+
+@pytest.mark.parametrize(
+    ("code", "names", "continues"),
+    [
+        ("x = 'alpha'  # rho", "", False),
+        ("x = f'{alpha}'", "alpha", False),
+        ("f(rho=0.1).alpha", "f", False),
+        ("alpha = 0.1\nalpha", "", False),
+        ("alpha /= 2", "alpha", False),
+        ("for alpha in alphas:\n    alpha", "alphas", False),
+        ("[alpha * rho for alpha in alphas]", "alphas rho", False),
+        ("if rho:\n    alpha = 1\nalpha", "alpha rho", False),
+        ("def f(alpha):\n    return alpha * rho\nf(1)", "rho", False),
+        ("def unused():\n    return rho", "", False),
+        ("def f(n):\n    return f(n - rho)\nf(1)", "rho", False),
+        ("simulate(0.1)", "mean rho", True),
+        ("mean = 2\nsimulate(0.1)", "rho", True),
+        ("mean = 2\nshown", "level mean rho", True),
+        ("rng.normal(sizes)", "generator seed size", True),
+    ],
+)
+def test_a_cell_reads_only_the_names_that_reach_it_from_outside(code, names, continues):
+    assert reading([ABOVE], code) == {"names": names.split(), "continues": continues}
 
 
 def test_a_flood_of_output_is_cut_short():

@@ -4,17 +4,19 @@ import ast
 import io
 import linecache
 import symtable
+import sys
 import traceback
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import redirect_stderr, redirect_stdout
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 MOST_CHARACTERS = 20_000  # a loop that prints for ever must not freeze the page
 PARAMETERS, THIS_CELL = "the parameters", "this cell"
 ONLY_NUMPY = "Only NumPy and the standard library run in the page. For more, download the chapter."
+NO_INPUT = "the page cannot ask you for input. Write the value in the code instead."
 
 
 def run_cell(
@@ -31,6 +33,7 @@ def run_cell(
     output = _Output(show)
     for name, text in sources.items():  # for tracebacks and warnings to quote
         linecache.cache[name] = (len(text), None, text.splitlines(keepends=True), name)
+    keyboard, sys.stdin = sys.stdin, _NoInput()
     try:
         with warnings.catch_warnings(), redirect_stdout(output), redirect_stderr(output):
             _execute(parameters, PARAMETERS, namespace)
@@ -42,6 +45,8 @@ def run_cell(
                 print(repr(value))
     except (Exception, SystemExit) as error:
         return _describe(error, sources)
+    finally:
+        sys.stdin = keyboard
     return ""
 
 
@@ -107,6 +112,13 @@ def _describe(error: BaseException, sources: dict[str, str]) -> str:
     if isinstance(error, ModuleNotFoundError):
         lines = [f"ModuleNotFoundError: No module named {error.name!r}", *lines[1:], ONLY_NUMPY]
     return "\n".join(lines)
+
+
+class _NoInput(io.StringIO):
+    def read(self, size: int | None = -1, /) -> NoReturn:
+        raise RuntimeError(NO_INPUT)
+
+    readline = readlines = read
 
 
 class _Output(io.StringIO):

@@ -7,10 +7,10 @@ from typing import Any
 from sphinx.application import Sphinx
 
 from qcd.companion.notebooks import read_notebook
-from qcd.companion.publishing.in_page.cells import parameters_source, runnable_cells
+from qcd.companion.publishing.in_page.cells import parameters_source, readings, runnable_cells
 from qcd.companion.publishing.in_page.runtime import FOLDER
 
-SCRIPTS = ("python.js", "editor.js", "runnable.js")
+SCRIPTS = ("python.js", "editor.js", "drafts.js", "parameters.js", "runnable.js")
 
 
 def add_scripts(app: Sphinx, page: str, template: str, context: dict, doctree: Any) -> None:
@@ -21,7 +21,8 @@ def add_scripts(app: Sphinx, page: str, template: str, context: dict, doctree: A
     notebook = read_notebook(chapter)
     if runnable_cells(notebook):
         runtime = json.loads(index.read_text(encoding="utf-8")) | {"folder": f"../{FOLDER.name}/"}
-        settings = json.dumps({"runtime": runtime, "parameters": parameters_source(notebook)})
+        code = {"parameters": parameters_source(notebook), "readings": readings(notebook)}
+        settings = json.dumps({"runtime": runtime, **code})
         body = settings.replace("<", r"\u003c")  # or "</script>" in a parameter would end it
         app.add_js_file(None, body=body, type="application/json", id="qcd-python")
         for script in SCRIPTS:

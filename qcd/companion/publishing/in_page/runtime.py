@@ -29,6 +29,7 @@ PYODIDE_FILES = (
     "pyodide-lock.json",
     "python_stdlib.zip",
 )
+OUR_FILES = ("worker.js", "execution.py", "reading.py")
 PIECE_BYTES = 1_000_000  # about a dozen pieces, so that the progress bar moves on a slow line
 NOTICE = """\
 The scripts in this folder hold two unchanged packages, which run the book's code in the browser.
@@ -71,7 +72,7 @@ def _files(pyodide: bytes, numpy: bytes) -> dict[str, bytes]:
             name = member.name.removeprefix("package/")
             if name in PYODIDE_FILES and (file := package.extractfile(member)):
                 files[name] = file.read()
-    ours = {name: (HERE / name).read_bytes() for name in ("worker.js", "execution.py")}
+    ours = {name: (HERE / name).read_bytes() for name in OUR_FILES}
     return files | ours | {"numpy.whl": numpy}
 
 

@@ -1,6 +1,6 @@
 // Python, in a thread of its own so that the page stays alive and can end it.
 // The first message holds the runtime's files, and each later one a cell to run.
-// Replies are {printed} any number of times, and then {done, error} or {crashed}.
+// Replies are {printed} any number of times, and then {done, error, reading} or {crashed}.
 
 const HOME = "https://runtime.invalid/"; // Pyodide wants an address; `fetch` below answers for it
 const text = (bytes) => new TextDecoder().decode(bytes);
@@ -19,8 +19,12 @@ async function start(files) {
     lockFileContents: text(files["pyodide-lock.json"]),
   });
   pyodide.unpackArchive(files["numpy.whl"], "wheel", { extractDir: pyodide.runPython("import site; site.getsitepackages()[0]") });
-  pyodide.FS.writeFile("execution.py", files["execution.py"]);
-  return pyodide.pyimport("execution").run_cell;
+  for (const name of ["execution.py", "reading.py"]) pyodide.FS.writeFile(name, files[name]);
+  const [{ run_cell }, { reading }] = ["execution", "reading"].map((name) => pyodide.pyimport(name));
+  return ({ parameters, earlier, code }) => ({
+    error: run_cell(parameters, earlier, code, (printed) => postMessage({ printed })),
+    reading: reading(earlier, code)?.toJs({ dict_converter: Object.fromEntries }),
+  });
 }
 
 // Pyodide reports some failures, such as a browser that is too old, with a warning and no error.
@@ -33,8 +37,7 @@ onmessage = async ({ data }) => {
       runCell = await start(data);
       postMessage({ done: true });
     } else {
-      const error = runCell(data.parameters, data.earlier, data.code, (printed) => postMessage({ printed }));
-      postMessage({ done: true, error });
+      postMessage({ done: true, ...runCell(data) });
     }
   } catch (cause) {
     postMessage({ crashed: String(cause?.message ?? cause) });

@@ -1,0 +1,44 @@
+"""Giving a "Predict, then run" exercise the code to run, which its notebook has in the solution.
+
+The output stays in the solution, so the reader can run the code without seeing the answer.
+"""
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx_exercise.nodes import is_exercise_node, solution_node
+
+from qcd.companion.publishing.in_page.cells import RUNNABLE_TAGS
+
+PROMPT = "Predict, then run"
+RUNNABLE_CLASSES = {f"tag_{tag}" for tag in RUNNABLE_TAGS}
+
+
+def move_code_to_exercises(app: Sphinx, doctree: nodes.document) -> None:
+    exercises = {each["label"]: each for each in doctree.findall(is_exercise_node)}
+    for solution in doctree.findall(solution_node):
+        exercise = exercises.get(solution["target_label"])
+        if exercise is None or PROMPT not in " ".join(exercise.astext().split()):
+            continue
+        question = exercise[-1]
+        cells = [each for each in solution.findall(nodes.container) if "cell" in each["classes"]]
+        runnable = [cell for cell in cells if RUNNABLE_CLASSES.intersection(cell["classes"])]
+        for cell in runnable:
+            _, *outputs = cell.children
+            del cell[1:]
+            cell.parent.replace(cell, _as_answer(outputs))
+            question += cell
+        if cells and not runnable:
+            question += _needs_the_library()
+
+
+def _as_answer(outputs: list[nodes.Node]) -> nodes.container:
+    label = nodes.paragraph("", "The code in the exercise prints:")
+    return nodes.container("", label, nodes.container("", *outputs, classes=["cell"]))
+
+
+def _needs_the_library() -> nodes.paragraph:
+    note = nodes.paragraph(classes=["qcd-elsewhere"])
+    note += nodes.Text("This code needs the library, so it does not run in the page. You can ")
+    note += nodes.reference("", "run the chapter yourself", refid="run-it-yourself")
+    note += nodes.Text(", or open the solution to see the result.")
+    return note
