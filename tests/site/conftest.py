@@ -1,6 +1,7 @@
 """A built site, and a browser that opens it from disk or a server and may ask for nothing else."""
 
 import os
+import re
 import threading
 from collections import defaultdict
 from functools import partial
@@ -18,6 +19,20 @@ from qcd.companion.publishing.site import build_site
 PHONE = {"width": 390, "height": 844}
 DESKTOP = {"width": 1400, "height": 900}
 TYPESET = "async () => { await window.MathJax?.startup?.promise; await document.fonts.ready; }"
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "pages" in getattr(item, "fixturenames", ()):  # so that one worker parses them, once
+            item.add_marker(pytest.mark.xdist_group("pages"))
+
+
+def missing(message):
+    """Skip a test for the lack of a tool, except in CI."""
+    if os.environ.get("CI", "").lower() == "true":
+        pytest.fail(message, pytrace=False)
+    pytest.skip(message)
 
 
 @pytest.fixture(scope="session")
@@ -49,14 +64,17 @@ def pages(site):
     return {path: BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser") for path in paths}
 
 
+@pytest.fixture
+def runtime(site):
+    if not (site / "python").is_dir():
+        missing("the site was built without Python, which could not be fetched")
+
+
 @pytest.fixture(scope="session")
 def browser():
     executable = find_chromium()
     if not executable:
-        message = "the browser tests need Chromium: install it, or set QCD_BROWSER to its path"
-        if os.environ.get("CI", "").lower() == "true":
-            pytest.fail(message, pytrace=False)
-        pytest.skip(message)
+        missing("the browser tests need Chromium: install it, or set QCD_BROWSER to its path")
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=executable)
         yield chromium
@@ -75,7 +93,7 @@ class Visit:
     def __init__(self, page, home):
         self.page, self.home = page, home
         self.errors, self.outside_requests = [], []
-        page.route(lambda url: not url.startswith(("file:", f"{home}/")), self._refuse)
+        page.route(re.compile(f"^(?!file:|{re.escape(home)}/)"), self._refuse)
         page.on("pageerror", self._note_error)
         page.on("console", self._note_message)
 
@@ -108,11 +126,12 @@ def visit(browser, site, idle_tabs, request):
 
     Typesetting takes most of a chapter's loading time, so a test may turn it off. The page comes
     from disk, unless it is `served`. Its tab outlives the test, so add no listener or init script.
+    Without a path the tab is blank, as suits an address that redirects.
     """
     visits = []
 
     def open_page(
-        path, *, phone=False, typeset=True, served=False, color_scheme="light", **options
+        path=None, *, phone=False, typeset=True, served=False, color_scheme="light", **options
     ):
         options = {"java_script_enabled": True, "has_touch": False} | options
         idle = idle_tabs[repr(options)]
@@ -124,8 +143,8 @@ def visit(browser, site, idle_tabs, request):
         page.emulate_media(media="null", color_scheme=color_scheme)
         if not typeset:
             page.route("**/tex-chtml-full.js", lambda route: route.fulfill(body="MathJax = null"))
-        page.goto(f"{home}/{path}")
-        if options["java_script_enabled"] and path != "index.html":  # which is about to redirect
+        page.goto(f"{home}/{path}" if path else "about:blank")
+        if path and options["java_script_enabled"]:
             page.evaluate(TYPESET)
         return page
 

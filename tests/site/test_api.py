@@ -1,11 +1,12 @@
 """The API reference: its index, its released anchors, and each class's parameters."""
 
+import copy
 import inspect
 import re
 from pathlib import Path
 
 import pytest
-from bs4 import BeautifulSoup
+from browsing.accessibility import serious_violations
 from playwright.sync_api import expect
 
 import qcd
@@ -20,20 +21,20 @@ RELEASED = (
 ASCII_FORMULA = re.compile(r".{0,30}(?:[<>]=|->|\^|\blog\(|\b[A-Za-z]_[\w{]\b|\btau\b).{0,30}")
 
 
-def read(path):
-    return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser").article
+@pytest.fixture(scope="module")
+def index(site, pages):
+    return pages[site / "book" / "api.html"].article
 
 
 @pytest.fixture(scope="module")
-def index(site):
-    return read(site / "book" / "api.html")
+def articles(site, pages):
+    return [pages[path].article for path in site.glob("book/api_*.html")]
 
 
 @pytest.fixture(scope="module")
-def entries(site):
+def entries(articles):
     """Each documented function and class, by name."""
-    pages = map(read, site.glob("book/api_*.html"))
-    return {e.dt["id"]: e for page in pages for e in page.select("section > dl.py")}
+    return {e.dt["id"]: e for page in articles for e in page.select("section > dl.py")}
 
 
 def test_the_index_has_a_line_on_every_name(index, entries):
@@ -53,9 +54,9 @@ def test_a_class_that_one_makes_describes_each_of_its_parameters(entries):
     assert missing == []
 
 
-def test_formulas_are_typeset(site):
+def test_formulas_are_typeset(articles):
     found = []
-    for page in map(read, site.glob("book/api_*.html")):
+    for page in map(copy.copy, articles):
         for each in page.select("pre, code, .math, dt, .field-list li > p > strong"):
             each.extract()
         found += ASCII_FORMULA.findall(page.text)
@@ -66,16 +67,28 @@ def test_every_released_anchor_is_still_on_the_index(index):
     assert [anchor for anchor in RELEASED if not index.find(id=anchor)] == []
 
 
-@pytest.mark.parametrize(
-    ("released", "today"),
-    [
-        ("qcd.MSR", "qcd.MSR"),
-        ("qcd.detectors.Detector.detect", "qcd.detectors.Detector.detect"),
-        ("qcd.Estimate.a_member_that_is_gone", "qcd.Estimate"),
-        ("qcd.files.analyse", "qcd.fitted.analyse"),
-    ],
-)
-def test_a_released_anchor_leads_to_its_entry(browser, site, released, today):
-    with browser.new_page() as page:
+def test_a_released_anchor_leads_to_its_entry(visit, site):
+    page = visit(typeset=False)
+    for released, today in {
+        "qcd.MSR": "qcd.MSR",
+        "qcd.detectors.Detector.detect": "qcd.detectors.Detector.detect",
+        "qcd.Estimate.a_member_that_is_gone": "qcd.Estimate",
+        "qcd.files.analyse": "qcd.fitted.analyse",
+    }.items():
         page.goto(f"{site.as_uri()}/book/api.html#{released}", wait_until="commit")
         expect(page.locator("dt:target")).to_have_id(today, timeout=30_000)
+
+
+def test_the_glossary_leads_to_an_entry_whose_defaults_are_legible(visit):
+    page = visit("book/glossary.html", typeset=False)
+    page.locator("#term-ARL + dd").get_by_role("link", name="run_length", exact=True).click()
+    page.wait_for_url("**/api_measuring.html#qcd.run_length")
+    expect(page.locator("dt:target .default_value").first).to_be_visible()
+    assert serious_violations(page) == []
+
+
+def test_the_glossary_links_every_name_of_the_library(site, pages, entries):
+    names = pages[site / "book" / "glossary.html"].article.select("code")
+    named = [code for code in names if f"qcd.{code.text}" in entries]
+    assert named
+    assert [code.text for code in named if not code.find_parent("a")] == []

@@ -40,8 +40,22 @@ def test_every_check_gives_its_tolerance(article):
     assert [line for line in lines if "tolerance: " not in line] == []
 
 
+@every_chapter
+def test_predict_then_run_has_the_code_and_its_solution_has_the_output(article):
+    for exercise in article.select("div.exercise"):
+        if "Predict, then run" not in " ".join(exercise.text.split()):
+            continue
+        solution = exercise.find_next_sibling(class_="solution")
+        assert not exercise.select(".cell_output")
+        assert not solution.select(".tag_runnable")
+        if exercise.select(".tag_runnable .cell_input"):
+            assert solution.select(".cell_output")
+        elif solution.select(".cell"):
+            assert "does not run in the page" in exercise.text
+
+
 def test_a_verdict_opens_the_checks_of_its_claim(visit):
-    page = visit(DELAY)
+    page = visit(DELAY, typeset=False)
     checks = page.locator("#checks-theorem-iii-3")
     expect(checks).to_be_hidden()
     page.locator("div#theorem-III-3 .qcd-ruling a", has_text="corrected").click()

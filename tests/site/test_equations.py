@@ -27,7 +27,7 @@ SHOWN = """() => [...document.querySelectorAll("mjx-container")].filter(e => e.c
 
 
 @pytest.fixture
-def page(browser, site, tmp_path):
+def page(visit, site, tmp_path):
     equations = "".join(
         rf'<div class="math">\[\begin{{aligned}}{rows}\end{{aligned}}\]</div>' for rows in CASES
     )
@@ -36,10 +36,11 @@ def page(browser, site, tmp_path):
     path.write_text(
         PAGE.format(ours=ours, site=site.as_uri(), equations=equations), encoding="utf-8"
     )
-    with browser.new_page(viewport={"width": 760, "height": 900}) as page:
-        page.goto(path.as_uri())
-        page.evaluate("async () => { await MathJax.startup.promise; }")
-        yield page
+    page = visit()
+    page.set_viewport_size({"width": 760, "height": 900})
+    page.goto(path.as_uri())
+    page.evaluate("async () => { await MathJax.startup.promise; }")
+    return page
 
 
 def test_rows_that_continue_an_equation_are_joined_only_where_they_fit(page):

@@ -10,36 +10,41 @@ from playwright.sync_api import expect
 FIGURE_4 = "notebooks/06a_figure_4.html"
 
 
-def test_index_html_opens_the_front_page(visit):
-    page = visit("index.html")
+def test_index_html_opens_the_front_page(visit, site):
+    page = visit(typeset=False)
+    page.goto(f"{site.as_uri()}/index.html", wait_until="commit")
     page.wait_for_url("**/book/index.html")
     expect(page.locator("article")).to_contain_text("independent")
 
 
-def test_a_downloaded_chapter_says_how_to_get_qcd(visit):
+def downloaded(page, click):
+    """The name and the text of the file that `click` downloads."""
+    with page.expect_download() as download:
+        click()
+    file = download.value
+    return file.suggested_filename, Path(file.path()).read_text(encoding="utf-8")
+
+
+def downloaded_by_the_first_link_to_a_notebook(page):
+    link = page.locator("a[href$='.ipynb']").first
+    return json.loads(downloaded(page, lambda: link.dispatch_event("click"))[1])
+
+
+def test_a_chapter_and_the_data_of_its_figures_can_be_downloaded(visit):
     page = visit(FIGURE_4, typeset=False)
-    with page.expect_download() as download:
-        page.get_by_role("link", name="download this chapter").click()
-    notebook = json.loads(Path(download.value.path()).read_text(encoding="utf-8"))
-    assert download.value.suggested_filename == "06a_figure_4.ipynb"
-    assert "pip install" in "".join(notebook["cells"][0]["source"])
+    name, text = downloaded(page, page.get_by_role("link", name="download this chapter").click)
+    assert name == "06a_figure_4.ipynb"
+    assert "pip install" in "".join(json.loads(text)["cells"][0]["source"])
+    assert downloaded_by_the_first_link_to_a_notebook(page)["cells"]
 
-
-@pytest.mark.parametrize("path", [FIGURE_4, "book/teaching.html"])
-def test_the_other_links_to_notebooks_download_them_too(visit, path):
-    page = visit(path, typeset=False)
-    with page.expect_download() as download:
-        page.locator("a[href$='.ipynb']").first.dispatch_event("click")
-    assert json.loads(Path(download.value.path()).read_text(encoding="utf-8"))["cells"]
-
-
-def test_the_data_of_a_figure_can_be_downloaded(visit):
-    page = visit(FIGURE_4, typeset=False)
-    with page.expect_download() as download:
-        page.locator("a.qcd-csv").first.click()
-    header, *rows = Path(download.value.path()).read_text(encoding="utf-8").splitlines()
+    header, *rows = downloaded(page, page.locator("a.qcd-csv").first.click)[1].splitlines()
     assert " se" in header
     assert rows
+
+
+def test_an_assignment_can_be_downloaded(visit):
+    page = visit("book/teaching.html", typeset=False)
+    assert downloaded_by_the_first_link_to_a_notebook(page)["cells"]
 
 
 def test_solutions_are_folded_until_asked_for(visit):

@@ -1,6 +1,7 @@
 """The files of the site, without a browser."""
 
 import json
+import re
 from urllib.parse import unquote, urlsplit
 
 from qcd.companion.book import Book
@@ -55,4 +56,17 @@ def test_provenance_covers_every_chapter(site):
 
 def test_no_page_names_a_folder_of_the_machine_that_built_it(site, pages):
     folders = (str(Book.find().root) + "/qcd", ".qcd-html-", "site-packages")
-    assert [path.name for path, page in pages.items() if any(f in str(page) for f in folders)] == []
+    texts = {path: path.read_text(encoding="utf-8") for path in pages}
+    assert [name for name, text in texts.items() if any(f in text for f in folders)] == []
+
+
+def test_a_page_offers_its_markdown_whole_or_not_at_all(site, pages):
+    offered = {
+        path.stem: (path.parent / link["href"]).read_text(encoding="utf-8")
+        for path, page in pages.items()
+        if (link := page.select_one("a.btn-download-source-button[href$='.md']"))
+    }
+    stand_in = re.compile(r"\{(include|api-index|bibliography)\}|\.\. auto")
+    assert [name for name, text in offered.items() if stand_in.search(text)] == []
+    assert {"claims", "errata", "index", "install", "reviewing", "teaching"} <= set(offered)
+    assert "qcd-check" in offered["claims"]

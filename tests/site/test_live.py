@@ -1,6 +1,10 @@
-"""The live figures: each control makes the right change, and the scripts agree with qcd."""
+"""The live figures: each control makes the right change, and the scripts agree with qcd.
+
+test_pages.py tries every figure on a phone and with the keyboard.
+"""
 
 import io
+import json
 import re
 from importlib.resources import files
 
@@ -30,7 +34,7 @@ FAMILY = qcd.GaussianMean()
 ONE_RUN = """([setting, seed]) => {
     const x = [], r = [];
     const see = (value, charts) => { x.push(value); r.push([...charts]); };
-    return { ...simulate(setting, seed, 0, see), x, r };
+    return JSON.stringify({ ...simulate(setting, seed, 0, see), x, r });
 }"""
 
 
@@ -38,7 +42,7 @@ class Live:
     """One figure on an open page."""
 
     def __init__(self, visit, name, **options):
-        self.page = visit(PAGES[name], typeset=options.get("phone", False), **options)
+        self.page = visit(PAGES[name], typeset=False, **options)
         self.root = self.page.locator(f"#qcd-{name}")
         self.plot = self.root.locator(".qcd-plot")
 
@@ -74,6 +78,11 @@ def with_recursion(page):
     return page
 
 
+def one_run(page, setting, seed):
+    """By way of text, which Playwright carries much faster than long lists."""
+    return json.loads(page.evaluate(ONE_RUN, [setting, seed]))
+
+
 def race_setting(mean, alpha, rho):
     setting = {"grid": race.GRID, "mean": mean, "alpha": alpha, "rho": rho}
     return setting, qcd.MSR(FAMILY, race.GRID, rho, alpha)
@@ -83,18 +92,18 @@ def race_setting(mean, alpha, rho):
     ("mean", "alpha", "rho"), [(1, 0.5, 0.01), (0.4, 1e-8, 0.1), (2.8, 0.01, 0.005)]
 )
 def test_the_browsers_charts_and_alarms_are_those_of_qcd(visit, mean, alpha, rho):
-    page = with_recursion(visit(PAGES["race"], typeset=False))
+    page = with_recursion(visit())
     setting, detector = race_setting(mean, alpha, rho)
     for seed in range(1, 21):
-        run = page.evaluate(ONE_RUN, [setting, seed])
+        run = one_run(page, setting, seed)
         np.testing.assert_allclose(np.log(run["r"]), detector.chart_statistics(run["x"]), atol=1e-9)
         assert run["alarm"] == detector.detect(run["x"]).stopping_time
 
 
 def test_the_browsers_noise_is_standard_normal(visit):
-    page = with_recursion(visit(PAGES["race"], typeset=False))
+    page = with_recursion(visit())
     setting, _ = race_setting(1, 1e-4, 0.01)
-    runs = [page.evaluate(ONE_RUN, [setting, seed]) for seed in range(1, 101)]
+    runs = [one_run(page, setting, seed) for seed in range(1, 101)]
     noise = np.concatenate(
         [run["x"] - 1.0 * (np.arange(1, len(run["x"]) + 1) >= run["change"]) for run in runs]
     )
@@ -125,7 +134,7 @@ def test_the_race_draws_fresh_runs_and_finds_false_alarms(visit):
     for button in ("fresh", "fresh", "early", "early"):
         live.control(button).click()
         number, change, alarm = live.read("Run #: the change is at time #, .* crosses at #")
-        run = page.evaluate(ONE_RUN, [setting, int(number)])
+        run = one_run(page, setting, int(number))
         assert (change, alarm) == (run["change"], run["alarm"])
         assert ("a false alarm" in live.text()) == (alarm < change)
         assert button == "fresh" or alarm < change
@@ -148,16 +157,11 @@ def test_the_front_race_has_two_controls_and_shows_the_change(visit):
     for number, mean in enumerate((front.TRUE_MEAN, 0.4, 2.8), 1):
         live.slide(mean=front.MEANS.index(mean))
         setting = {"grid": front.GRID, "mean": mean, "alpha": front.ALPHA, "rho": front.RHO}
-        run = page.evaluate(ONE_RUN, [setting, number])
+        run = one_run(page, setting, number)
         assert live.read("returns at time #.* at time #") == [run["change"], run["alarm"]]
         live.control("fresh").click()
     live.slide(mean=front.MEANS.index(front.TRUE_MEAN))
     assert np.ptp(live.points("true mean")[:, 1]) > 20, "pixels between the two levels"
-
-
-def test_the_tangents_start_at_the_loss_that_the_text_gives(visit):
-    worst = qcd.worst_loss(FAMILY, efficiency.PRINTED_GRID, efficiency.INTERVAL, efficiency.RHO)
-    assert Live(visit, "tangents").read("worst loss is #") == [round(worst, 4)]
 
 
 def test_the_efficiency_follows_epsilon_and_the_grid(visit):
@@ -190,8 +194,11 @@ def test_a_higher_threshold_trades_false_alarms_for_delay(visit):
         assert np.all(np.diff(places, axis=0) > 0), "it moves right and down"
 
 
-def test_the_tangents_lose_what_qcd_says(visit):
+def test_the_tangents_start_at_the_texts_loss_and_lose_what_qcd_says(visit):
     live = Live(visit, "tangents")
+    worst = qcd.worst_loss(FAMILY, efficiency.PRINTED_GRID, efficiency.INTERVAL, efficiency.RHO)
+    assert live.read("worst loss is #") == [round(worst, 4)]
+
     means = np.array(tangents.PLACES)
     for grid in [(0.5483, 1.4517), (1.2, 0.4), (0.6, 0.6), (0.45, 0.9, 1.8), (2.0, 2.2, 2.63)]:
         live.control("third").set_checked(len(grid) == 3)
@@ -251,21 +258,11 @@ def test_pruning_holds_fewer_starts_and_keeps_the_statistic(visit):
             totals = live.plot.locator("tr").last.inner_text().replace("−", "-")
             totals = [float(total) for total in re.findall(r"-?\d+\.\d+", totals)]
             assert (len(totals), max(totals)) == (count, round(statistic, 2))
-            live.control("next").click()
+            live.control("next").dispatch_event("click")  # a pointer would wait for two frames
     live.control("back").click()
     assert live.read("At time #") == [len(x) - 1]
-
-
-@pytest.mark.parametrize("name", PAGES)
-def test_a_figure_fits_a_phone_and_answers_the_keyboard(visit, name):
-    live = Live(visit, name, phone=True)
-    expect(live.root.locator(".qcd-fallback")).to_be_hidden()
-    for part in (live.root, live.plot):
-        assert part.evaluate("e => e.scrollWidth <= e.clientWidth")
-    before, address = live.plot.inner_html(), live.page.url
-    live.root.locator("input[type=range]").first.press("ArrowRight")
-    assert live.plot.inner_html() != before
-    assert live.page.url == address
+    live.control("next").click()
+    assert live.read("At time #") == [len(x)]
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
@@ -276,8 +273,9 @@ def test_a_plot_stands_out_from_the_page(visit, scheme):
     assert np.ptp(grey) > 150
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_without_javascript_a_still_shows(visit, name):
-    live = Live(visit, name, java_script_enabled=False)
-    expect(live.root.locator(".qcd-live")).to_be_hidden()
-    assert live.root.locator(".qcd-fallback > :is(img, table)").bounding_box()["height"] > 150
+@pytest.mark.parametrize("path", sorted(set(PAGES.values())))
+def test_without_javascript_a_still_shows(visit, path):
+    page = visit(path, java_script_enabled=False)
+    for root in (page.locator(f"#qcd-{name}") for name in PAGES if PAGES[name] == path):
+        expect(root.locator(".qcd-live")).to_be_hidden()
+        assert root.locator(".qcd-fallback > :is(img, table)").bounding_box()["height"] > 150

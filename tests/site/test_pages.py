@@ -1,6 +1,8 @@
-"""Every page, in a browser. The `visit` fixture adds: no console error, no outside request."""
+"""Every page, loaded once. The `visit` fixture adds: no console error, no outside request."""
 
 import pytest
+from browsing.accessibility import NO_TRANSITIONS, UNFOLD, serious_violations
+from playwright.sync_api import expect
 
 from qcd.companion.book import Book
 
@@ -19,11 +21,6 @@ UNRENDERED = r"""() => {
 BAD_IMAGES = """() => [...document.querySelectorAll("article img")]
   .filter(image => !image.naturalWidth || !image.alt.trim() || /\\.(png|svg)$/.test(image.alt))
   .map(image => image.src)"""
-UNFOLD = """() => {
-  document.querySelectorAll("details").forEach(details => details.open = true);
-  document.querySelectorAll(".toggle-hidden").forEach(e => e.classList.remove("toggle-hidden"));
-  document.querySelector("#qcd-all-code")?.click();
-}"""
 # What sticks out on the right without a box of its own to scroll in, whether or not it is clipped.
 OUT_OF_REACH = """() => {
   const scrolls = e => e.tagName !== "ARTICLE" &&
@@ -37,23 +34,70 @@ CODE_THAT_DOES_NOT_FIT = """() =>
   [...document.querySelectorAll("article :is(.highlight pre, .qcd-editor)")]
   .filter(e => e.scrollWidth > e.clientWidth + 1 || parseFloat(getComputedStyle(e).fontSize) < 14)
   .map(e => e.textContent.slice(0, 60))"""
+UNITS_PARTED_FROM_THEIR_NUMBERS = r"""() => {
+  const texts = document.createTreeWalker(document.querySelector("article, main"), 4), parted = [];
+  for (let text, range = new Range(); (text = texts.nextNode()); ) {
+    if (text.parentElement.closest("pre, code, script, .qcd-live")) continue;
+    for (const pair of text.data.matchAll(/\d\s([nµm]?s|[MG]B|bytes|%)(?!\w)/g)) {
+      range.setStart(text, pair.index), range.setEnd(text, pair.index + pair[0].length);
+      if (new Set([...range.getClientRects()].map(box => box.top)).size > 1) parted.push(pair[0]);
+    }
+  }
+  return parted;
+}"""
+# Between them these have every kind of markup that the book makes. axe would take minutes on all.
+AXE_ON_A_PHONE = {"notebooks/03d_delay.html"}
+AXE_ON_A_LAPTOP = {
+    "book/index.html",
+    "notebooks/03e_figure_1.html",
+    "notebooks/04b_table.html",
+    "book/claims.html",
+    "book/errata.html",
+    "book/guide.html",
+}
+assert set(PAGES) >= AXE_ON_A_PHONE | AXE_ON_A_LAPTOP
 
 
 @pytest.mark.parametrize("path", PAGES)
 def test_a_page_reads_on_a_phone_and_a_laptop(visit, path):
     page = visit(path, phone=True)
+    page.add_style_tag(content=NO_TRANSITIONS)  # the sidebars slide in
     assert page.evaluate(UNRENDERED) == []
     assert page.evaluate(BAD_IMAGES) == []
+    for figure in page.locator(".qcd-interactive").all():
+        check_that_it_fits_and_answers_the_keyboard(figure)
 
     page.evaluate(UNFOLD)
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert page.evaluate(OUT_OF_REACH) == []
+    assert page.evaluate(UNITS_PARTED_FROM_THEIR_NUMBERS) == []
+    if path in AXE_ON_A_PHONE:
+        assert serious_violations(page) == []
 
     menu_entry = page.locator(".bd-sidebar-primary .bd-links a:visible").first
     assert not menu_entry.count() or menu_entry.bounding_box()["x"] < 0
     page.locator(".primary-toggle:visible").click()
     menu_entry.click(trial=True)
+    page.keyboard.press("Escape")
 
-    page.add_style_tag(content="* { transition: none !important; }")  # the sidebars slide in
     page.set_viewport_size(LAPTOP)
     assert page.evaluate(CODE_THAT_DOES_NOT_FIT) == []
+    if path in AXE_ON_A_LAPTOP:
+        assert serious_violations(page) == []
+
+
+def check_that_it_fits_and_answers_the_keyboard(figure):
+    plot = figure.locator(".qcd-plot")
+    expect(figure.locator(".qcd-fallback")).to_be_hidden()
+    for part in (figure, plot):
+        assert part.evaluate("e => e.scrollWidth <= e.clientWidth")
+    before, address = plot.inner_html(), figure.page.url
+    figure.locator("input[type=range]").first.press("ArrowRight")
+    assert plot.inner_html() != before
+    assert figure.page.url == address
+
+
+def test_axe_notices_a_link_that_is_too_dark_for_the_dark_mode(visit):
+    page = visit("book/install.html")
+    page.add_style_tag(content="article a { color: #0f5ac4 !important; }")
+    assert any(each.startswith("color-contrast:") for each in serious_violations(page))

@@ -1,7 +1,6 @@
 """The book as a PDF, and a chapter as a handout."""
 
 import json
-import os
 import subprocess
 import sys
 from unicodedata import normalize
@@ -11,24 +10,23 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
+from qcd.cli import main
 from qcd.companion.publishing.pdf.link import PDF
 
 PAGES = ("notebooks/03d_delay", "book/references")
 pytestmark = pytest.mark.xdist_group("pdf")  # so that one worker prints it, once
 
 
-def build(out, **environment):
-    """In a process of its own, because a thread can drive only one Playwright."""
-    command = [sys.executable, "-m", "qcd", "build", "--no-run", "--pdf", "--out", out, "--only"]
-    return subprocess.run(
-        [*command, *PAGES], env=os.environ | environment, capture_output=True, text=True
-    )
+def build_arguments(out):
+    return ["build", "--no-run", "--pdf", "--out", str(out), "--only", *PAGES]
 
 
 @pytest.fixture(scope="module")
 def html(browser, tmp_path_factory):
     out = tmp_path_factory.mktemp("pdf")
-    result = build(out)
+    # In a process of its own, because a thread can drive only one Playwright.
+    command = [sys.executable, "-m", "qcd", *build_arguments(out)]
+    result = subprocess.run(command, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     return out / "preview"
 
@@ -106,20 +104,28 @@ def test_every_check_is_listed(html, texts):
     assert "".join(texts).count("Passed·") == len(checks) > 0
 
 
+def test_an_exercise_has_its_code_and_the_solution_has_the_output(html, texts):
+    exercise = soup(html, PAGES[0]).select_one("div.exercise:has(.tag_runnable)")
+    solution = exercise.find_next_sibling(class_="solution")
+    parts = (exercise.pre, solution.select_one("p:has(+ .cell)"), solution.pre)
+    places = ["".join(texts).index(squeezed(part.text)[:40]) for part in parts]
+    assert places == sorted(places)
+
+
 def test_the_site_links_to_the_pdf(html):
     for page in PAGES:
         assert soup(html, page).select(f"footer a[href='../{PDF}']")
 
 
-def test_without_chromium_the_command_says_what_to_install(tmp_path):
-    result = build(tmp_path / "out", QCD_BROWSER=str(tmp_path / "no-browser"))
-    assert result.returncode == 2
-    assert "apt install chromium" in result.stderr
+def test_without_chromium_the_command_says_what_to_install(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("QCD_BROWSER", str(tmp_path / "no-browser"))
+    assert main(build_arguments(tmp_path / "out")) == 2
+    assert "apt install chromium" in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
 
 
 def test_a_handout_is_black_on_white_with_stills_and_without_controls(visit):
-    page = visit("notebooks/03e_figure_1.html", color_scheme="dark")
+    page = visit("notebooks/03e_figure_1.html", typeset=False, color_scheme="dark")
     page.emulate_media(media="print")
     page.evaluate("dispatchEvent(new Event('beforeprint'))")
     expect(page.locator("html")).to_have_attribute("data-theme", "light")

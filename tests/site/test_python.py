@@ -1,85 +1,61 @@
 """Python in the page. The `visit` fixture adds: no console error, no outside request."""
 
 import json
-import os
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
-from bs4 import BeautifulSoup
+from browsing.cell import PATIENCE, Cell
 from playwright.sync_api import expect
 
 from qcd.companion.notebooks import read_notebook
 from qcd.companion.publishing.in_page.cells import runnable_cells
 
+pytestmark = pytest.mark.usefixtures("runtime")
 CHAPTER = "notebooks/03a_procedures.html"
-PATIENCE = 180_000  # milliseconds, for Python to start on a busy machine
 RUN_EACH = """async (jobs) => {
   const { runtime } = JSON.parse(document.getElementById("qcd-python").textContent);
   const python = new PagePython(runtime), { signal } = new AbortController(), results = {};
   for (const [name, job] of Object.entries(jobs)) {
     let printed = "";
     const onPrint = (text) => (printed += text);
-    const error = await python.run(job, { signal, onPrint, onProgress() {} });
-    results[name] = printed + error;
+    const { error, reading } = await python.run(job, { signal, onPrint, onProgress() {} });
+    results[name] = [printed + error, reading];
   }
   return results;
 }"""
-
-
-@pytest.fixture(autouse=True)
-def runtime(site):
-    if not (site / "python").is_dir():
-        message = "the site was built without Python, which could not be fetched"
-        if os.environ.get("CI", "").lower() == "true":
-            pytest.fail(message, pytrace=False)
-        pytest.skip(message)
-
-
-class Cell:
-    """The first runnable cell of a page, as a reader uses it."""
-
-    def __init__(self, page):
-        self.root = page.locator(".qcd-runnable").first
-        self.code = self.root.get_by_role("textbox", name="Python code")
-        self.output, self.status = self.root.get_by_role("log"), self.root.get_by_role("status")
-
-    def press(self, name):
-        self.root.get_by_role("button", name=name).click()
-
-    def result(self):
-        expect(self.root.get_by_role("button", name="Stop")).to_be_disabled(timeout=PATIENCE)
-        return self.output.text_content().strip()
-
-    def run(self, code):
-        self.code.fill(code)
-        self.press("Run")
-        return self.result()
+READS_ONLY_RHO = """\
+def double(alpha):  # not true_mean
+    return 2 * alpha
+length = 3
+print("seed", double(length), rho)"""
 
 
 def test_a_reader_on_a_phone_edits_runs_stops_and_resets(visit):
-    page = visit(CHAPTER, phone=True)
+    page = visit(CHAPTER, phone=True, typeset=False)
     cell = Cell(page)
     original = cell.code.input_value()
     cell.press("Run")
     expect(cell.root.get_by_role("progressbar")).to_be_visible()
+    cell.add_parameter("rho = 0.2")  # while Python starts, and so too late for this run
     published = cell.result()
     assert published == cell.root.locator(".cell_output pre").text_content().strip()
+    expect(cell.outdated).to_contain_text("from before your last edit")
 
-    cell.press("Parameters")
-    parameters = cell.root.get_by_role("textbox", name="Parameters")
-    parameters.fill(parameters.input_value() + "\nrho = 0.2")
-    parameters.press("Shift+Enter")
+    cell.parameters.press("Shift+Enter")
     assert cell.result() not in (published, "")
     expect(cell.status).to_have_text("Done.")
+    expect(cell.outdated).to_be_hidden()
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
+    assert cell.run(READS_ONLY_RHO) == "seed 6 0.2"
+    expect(cell.values).to_have_text("with rho = 0.2")
     assert cell.run("x = 1\nx / 0") == (
         "ZeroDivisionError: division by zero\nIn line 2 of this cell:\n    x / 0"
     )
+    assert cell.run("x = (").startswith("SyntaxError")
     assert "Only NumPy" in cell.run("import scipy")
+    assert "Write the value in the code" in cell.run("input('Your guess? ')")
     assert cell.run("print('<b>bold</b>')") == "<b>bold</b>"
+    expect(cell.status).to_contain_text("does not read rho")
 
     cell.code.fill("while True:")
     cell.code.press("Enter")  # which indents
@@ -88,59 +64,66 @@ def test_a_reader_on_a_phone_edits_runs_stops_and_resets(visit):
     expect(cell.output).to_contain_text("The rest of the output is not shown", timeout=PATIENCE)
     cell.press("Stop")
     expect(cell.status).to_have_text("Stopped.")
+    assert cell.output.bounding_box()["height"] < 500
     assert cell.run("rho") == "0.2"
 
     cell.press("Reset")
     expect(cell.code).to_have_value(original)
     expect(cell.root.locator(".cell_output")).to_be_visible()
-    assert "rho = 0.2" not in parameters.input_value()
+
+    exercise = Cell(page.locator(".exercise"))
+    expect(exercise.root.locator(".cell_output, .qcd-run-output:visible")).to_have_count(0)
+    assert exercise.run("print(rho)") == "0.2"
+    expect(page.locator(".solution:not(.toggle-hidden)")).to_have_count(0)
 
 
-def test_on_a_server_python_loads_at_the_click_and_from_the_site_alone(browser, site):
-    class Handler(SimpleHTTPRequestHandler):
-        def log_message(self, *arguments):
-            pass
+def test_on_a_server_python_loads_at_the_click_and_from_the_site_alone(browser, server):
+    home, requests, held = f"{server}/", [], []
+    with browser.new_context() as context:
+        context.on("request", lambda request: requests.append(request.url))
+        page = context.new_page()
+        page.goto(home + CHAPTER, wait_until="networkidle")
+        cell = Cell(page)
+        cell.code.fill("print(6 * 7)")
+        assert [url for url in requests if "/python/" in url] == []
 
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=site)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        home, requests = f"http://127.0.0.1:{server.server_port}/", []
-        with browser.new_context() as context:
-            context.on("request", lambda request: requests.append(request.url))
-            page = context.new_page()
-            page.goto(home + CHAPTER, wait_until="networkidle")
-            cell = Cell(page)
-            cell.code.fill("print(6 * 7)")
-            assert [url for url in requests if "/python/" in url] == []
-
-            page.route("**/python/*-3.js", lambda route: route.abort(), times=1)
-            cell.press("Run")
-            assert "did not load" in cell.result()
-            cell.press("Run")
-            assert cell.result() == "42"
-        server.shutdown()
+        page.route("**/python/*-3.js", lambda route: route.abort(), times=1)
+        page.route("**/python/*-4.js", lambda route: held.append(route))
+        cell.press("Run")
+        assert "did not load" in cell.result()
+        loading = page.locator("script[src*='/python/']")
+        expect(loading).to_have_count(1, timeout=PATIENCE)
+        held[0].continue_()  # a piece that arrives after the failure
+        expect(loading).to_have_count(0, timeout=PATIENCE)
+        expect(cell.status).to_have_text("Python could not run.")
+        expect(cell.root.get_by_role("progressbar")).to_be_hidden()
+        cell.press("Run")
+        assert cell.result() == "42"
     assert any("/python/" in url for url in requests)
     assert [url for url in requests if not url.startswith((home, "data:"))] == []
 
 
-def test_every_cell_gives_the_result_that_it_gives_in_the_notebook(visit, site):
+def test_every_cell_prints_and_reads_what_it_does_in_the_notebook(visit, site, pages):
     jobs, saved = {}, {}
     for path in sorted(site.glob("_sources/notebooks/*.ipynb")):
-        html = (site / "notebooks" / f"{path.stem}.html").read_text(encoding="utf-8")
-        page = BeautifulSoup(html, "html.parser")
+        page = pages[site / "notebooks" / f"{path.stem}.html"]
         shown = page.select(".cell:is(.tag_from-scratch, .tag_runnable) .cell_input pre")
         earlier = []
         for number, (cell, code) in enumerate(
-            zip(runnable_cells(read_notebook(path)), shown, strict=True), 1
+            zip(runnable_cells(read_notebook(path)), shown, strict=True)
         ):
-            name = f"{path.stem}, runnable cell {number}"
-            parameters = json.loads(page.select_one("#qcd-python").string)["parameters"]
-            jobs[name] = {"parameters": parameters, "earlier": [*earlier], "code": code.text}
-            saved[name] = "".join(
-                each.get("text") or each.data["text/plain"] + "\n" for each in cell.outputs
-            )
+            name = f"{path.stem}, runnable cell {number + 1}"
+            settings = json.loads(page.select_one("#qcd-python").string)
+            jobs[name] = {
+                "parameters": settings["parameters"],
+                "earlier": [*earlier],
+                "code": code.text,
+            }
+            printed = (each.get("text") or each.data["text/plain"] + "\n" for each in cell.outputs)
+            saved[name] = ["".join(printed), settings["readings"][number]]
             if "from-scratch" in cell.metadata.tags:
                 earlier.append(code.text)
-    assert any(saved.values())
+    assert any(printed for printed, _ in saved.values())
     assert visit(CHAPTER, typeset=False).evaluate(RUN_EACH, jobs) == saved
 
 

@@ -2,13 +2,22 @@
 
 import re
 
+from browsing.accessibility import serious_violations
 from playwright.sync_api import expect
 
 NUMBERED = re.compile(r"[a-z]+-[IVX]+-\d+")
-FIRST_RESULT = """query => {
-  const [page, , anchor] = Search._performSearch(...Search._parseQuery(query)).at(-1);
-  return page + ".html" + anchor;
-}"""
+RESULTS = """queries => queries.map(query => Search._performSearch(...Search._parseQuery(query))
+  .reverse().slice(0, 3).map(([page, , anchor]) => page + ".html" + anchor))"""
+RUN_LENGTH = "book/api_measuring.html#qcd.run_length"
+FIRST_RESULTS = {
+    "run length": ["book/glossary.html#term-run-length", RUN_LENGTH],
+    "ARL": ["book/glossary.html#term-ARL", RUN_LENGTH],
+    "run_length": [RUN_LENGTH],
+    "qcd.run_length": [RUN_LENGTH],
+    "erratum 4": ["book/errata.html#errata-4"],
+    "qcd monitor": ["book/commands.html#qcd-monitor"],
+    "qcd sweep": ["book/commands.html"],
+}
 
 
 def test_the_search_box_finds_a_chapter_and_quotes_its_text(visit):
@@ -17,6 +26,8 @@ def test_the_search_box_finds_a_chapter_and_quotes_its_text(visit):
     page.keyboard.type("Nile\n")
     result = page.locator("ul.search li:has(a[href*='30_nile'])").first
     expect(result.locator(".context")).to_contain_text("Nile", timeout=30_000)
+    expect(page.locator(".search-summary")).to_contain_text("finished", timeout=30_000)
+    assert serious_violations(page) == []
 
 
 def test_an_excerpt_is_the_statement_in_plain_text(visit):
@@ -26,13 +37,28 @@ def test_an_excerpt_is_the_statement_in_plain_text(visit):
     expect(first.locator(".context")).to_have_text(re.compile(r"^Theorem III\.3[^\\$]{40,}$"))
 
 
-def test_each_numbered_statement_is_the_first_result_for_its_name(visit, site, pages):
-    places = {
-        "{} {}.{}".format(*box["id"].split("-")): f"{path.relative_to(site).as_posix()}#{box['id']}"
-        for path, page in pages.items()
-        for box in page.select("div.proof[id]")
-        if NUMBERED.fullmatch(box["id"])
-    }
-    assert {"theorem III.1", "corollary III.5", "lemma V.2"} <= set(places)
-    page = visit("search.html")
-    assert {name: page.evaluate(FIRST_RESULT, name) for name in places} == places
+def test_a_result_in_the_glossary_names_its_term_and_quotes_no_other(visit, site, pages):
+    definition = pages[site / "book" / "glossary.html"].select_one("#term-false-alarm + dd").text
+    page = visit("search.html?q=false+alarm")
+    first = page.locator("ul.search li").first
+    expect(first.locator("a")).to_have_text(re.compile("> false alarm$"))
+    expect(first.locator(".context")).to_have_text(definition)
+
+    page.goto(page.url.replace("false+alarm", "factories"))
+    result = page.locator("ul.search a[href*=glossary]")
+    expect(result).to_have_text(re.compile("> chart$"))
+    expect(result).to_have_attribute("href", "book/glossary.html#term-chart")
+
+
+def test_each_thing_with_a_name_or_a_number_is_the_first_result_for_it(visit, site, pages):
+    first = dict(FIRST_RESULTS)
+    for path, page in pages.items():
+        for anchor in (each["id"] for each in page.select("div.proof[id], [id^=paper-eq-]")):
+            place = [f"{path.relative_to(site).as_posix()}#{anchor}"]
+            if NUMBERED.fullmatch(anchor):
+                first["{} {}.{}".format(*anchor.split("-"))] = place
+            elif (number := anchor.removeprefix("paper-eq-")).isdigit():
+                first[f"equation {number}"] = first[f"Eq. ({number})"] = place
+    assert {"theorem III.1", "corollary III.5", "lemma V.2"} <= set(first)
+    found = zip(first, visit("search.html").evaluate(RESULTS, [*first]), strict=True)
+    assert {name: places[: len(first[name])] for name, places in found} == first
