@@ -83,9 +83,12 @@ def _blocks(text: bytes, layout: Layout) -> Iterator[pd.DataFrame]:
     width = max([len(layout.names), *map(len, layout.sample)]) + 1
     # pandas takes the width from the first row it sees, so that row is ours.
     first = layout.separator.join(map(str, range(width))).encode() + b"\n"
+    body, separator = first + stream.read(), layout.separator.encode()
+    if separator * width in body:  # a blank row may be as wide as a title, and is still blank
+        body = re.sub(b"(?m)^(?:%s)+$" % re.escape(separator), b"", body)
     try:
         yield from pd.read_csv(
-            io.BytesIO(first + stream.read()),
+            io.BytesIO(body),
             sep=r"\s+" if layout.separator == " " else layout.separator,
             dtype=object,
             na_filter=False,

@@ -111,7 +111,7 @@ def _without_season(x: Floats, period: int) -> Floats:
 def _without_memory(x: Floats) -> Floats:
     """Memory and trends tilt the spectrum. Taking out lag 1 levels it."""
     # Differences of noise have -0.5. Taking out more would remove a period of 2.
-    x = x[1:] - max((x[1:] @ x[:-1]) / (x @ x + 1e-300), -0.5) * x[:-1]
+    x = x[1:] - np.maximum((x[1:] @ x[:-1]) / (x @ x + 1e-300), -0.5) * x[:-1]
     return np.clip(x - x.mean(), -6 * x.std(), 6 * x.std())
 
 

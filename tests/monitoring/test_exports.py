@@ -234,7 +234,7 @@ def test_the_advice_to_name_a_code_works(command, x, source):
 @pytest.mark.parametrize("flags", ["", "--index TIMESTAMP"])
 def test_a_logger_file(command, x, source, flags):
     header, rows = csv(TIMESTAMP=DAYS, RECORD=3 * ROW, Air=x).split("\n", 1)
-    content = f"TOA5,Bench,Logger,1,Std.1,2\n{header}\nTS,RN,Deg C\n,,Avg\n{rows}"
+    content = f"TOA5,Bench,Logger,1,Std.1,2\n{header}\nTS,RN,Deg C\n,,Avg\n{rows},,,,,\n"
     found = changes(command(f"{source} --json {flags}", content))
     assert found == [("Air", "2025-05-31" if flags else 150)]
 
