@@ -4,6 +4,7 @@ import ast
 import builtins
 import re
 import sys
+from itertools import filterfalse
 
 import pytest
 from nbformat.v4 import new_code_cell, new_output
@@ -74,11 +75,17 @@ def test_visible_plumbing_is_noticed(source):
     assert not visible_plumbing([imports, new_code_cell(source, metadata={"tags": ["hide-input"]})])
 
 
+def is_preparation(cell):
+    """A hidden cell that prints nothing, and only defines what the runnable cells below it use."""
+    return {"from-scratch", "hide-input"} <= set(cell.metadata.tags) and not cell.outputs
+
+
 def faults_in_the_browser(cells):
     """What would keep the runnable cells from running, or from showing a result, in the page."""
     known = {"np", *dir(builtins), *names_bound(tagged(cells, "parameters")[0].source)}
     faults = []
-    for cell in (cell for cell in cells if RUNNABLE & set(cell.metadata.get("tags", []))):
+    runnable = [cell for cell in cells if RUNNABLE & set(cell.metadata.get("tags", []))]
+    for cell in runnable:
         nodes = list(nodes_of(cell))
         modules = [each.name for n in nodes if isinstance(n, ast.Import) for each in n.names]
         modules += [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
@@ -86,10 +93,11 @@ def faults_in_the_browser(cells):
         faults += [f"imports {name}" for name in packages - {"numpy", *sys.stdlib_module_names}]
         missing = names_borrowed(cell.source) - names_bound(cell.source) - known
         faults += [f"needs {name}" for name in sorted(missing)]
-        if not any(output.get("name") == "stdout" for output in cell.outputs):
-            faults.append("prints nothing")
-        if FOLDED & set(cell.metadata.tags):
-            faults.append("is folded")
+        if not is_preparation(cell) or cell is runnable[-1]:
+            if not any(output.get("name") == "stdout" for output in cell.outputs):
+                faults.append("prints nothing")
+            if FOLDED & set(cell.metadata.tags):
+                faults.append("is folded")
         if "from-scratch" in cell.metadata.tags:
             known |= names_bound(cell.source)
     return faults
@@ -126,7 +134,7 @@ def test_a_cell_that_would_fail_in_the_page_is_noticed(source, printed, faults):
 @every_chapter
 def test_a_change_to_try_follows_each_experiment(path):
     cells = read_notebook(path).cells
-    for experiment in tagged(cells, "from-scratch"):
+    for experiment in filterfalse(is_preparation, tagged(cells, "from-scratch")):
         below = cells[cells.index(experiment) :]
         text = next(cell.source for cell in below if cell.cell_type == "markdown")
         assert re.match(r":{3,}\{div\} qcd-try\s+\*\*Try it\.\*\* \S", text)
