@@ -4,10 +4,12 @@ PROFILE ?= default
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python
 PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4
-COMPANION := tests/companion qcd/companion
-LIBRARY := $(addprefix --ignore ,$(COMPANION) tests/site)
+LIBRARY := --ignore tests/companion --ignore qcd/companion --ignore tests/site
 
-.PHONY: book pdf check test bench refresh lock
+# The tests start Python hundreds of times, so let it keep its bytecode.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: book pdf lint check test site-to-test bench refresh lock
 
 # Run every chapter, and build the website into _build/html.
 book: .venv/installed
@@ -17,20 +19,25 @@ book: .venv/installed
 pdf: .venv/installed
 	$(BIN)/qcd build --profile $(PROFILE) --pdf
 
-# Lint, types and the library's own tests: what to run while you work.
-check: .venv/installed
+lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Lint, types and the library's own tests: what to run while you work.
+check: lint
 	$(PYTEST) $(LIBRARY) -m "not slow"
 
-# nbval reruns every chapter against its saved outputs, so the site is built from those.
-test: check
-	$(PYTEST) $(LIBRARY) -m slow
-	$(PYTEST) $(COMPANION)
-	$(PYTEST) --nbval --dist loadscope notebooks
-	$(BIN)/qcd build --no-run --out _build/test
+# Lint and the build use one core each, so they run side by side. The tests of a file stay with one
+# worker, which then makes the file's fixtures once.
+test: .venv/installed
+	$(MAKE) --no-print-directory --jobs 2 lint site-to-test
+	$(PYTEST) --nbval --dist loadscope notebooks tests qcd --ignore tests/site
 	QCD_SITE=_build/test/html $(PYTEST) --dist loadgroup tests/site
+
+# nbval reruns every chapter against its saved outputs, so the site is built from those.
+site-to-test: .venv/installed
+	$(BIN)/qcd build --no-run --out _build/test
 
 bench: .venv/installed
 	$(INSTALL) --constraint requirements.lock --group bench
