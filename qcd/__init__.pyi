@@ -25,6 +25,7 @@ from .comparison import compare as compare
 from .design import design_grid as design_grid
 from .design import lipschitz_grid as lipschitz_grid
 from .design import worst_loss as worst_loss
+from .design.detector import design_detector as design_detector
 from .detectors import CUSUM as CUSUM
 from .detectors import GLRSR as GLRSR
 from .detectors import MSR as MSR

@@ -1,7 +1,8 @@
-"""What several packages ask of the machine: how many cores it has, and writes that cannot tear."""
+"""What several packages ask of the machine: its cores, its screen, and writes that cannot tear."""
 
 import math
 import os
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +15,14 @@ def usable_cores() -> int:
     """The cores that this process may run on, and that a container's CPU quota lets it use."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min([cores or 1, *_quotas()])
+
+
+def shows_progress() -> bool:
+    """In a terminal or a notebook, unless QCD_PROGRESS is 0; anywhere if it is 1."""
+    setting = os.environ.get("QCD_PROGRESS")
+    if setting is not None:
+        return setting != "0"
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
 
 def _quotas() -> Iterator[int]:

@@ -12,8 +12,10 @@ from qcd.design.covering import best_grid, design_grid
 from qcd.design.lipschitz import lipschitz_constant, lipschitz_grid
 from qcd.design.loss import loss, worst_loss
 from qcd.design.minimality import shared_loss, witnesses
+from qcd.design.record import Design
 
 __all__ = [
+    "Design",
     "best_grid",
     "design_grid",
     "lipschitz_constant",

@@ -212,12 +212,18 @@ class MixtureSR(ChartDetector):
     weights
         A positive weight for each chart in the mean, equal by default. They are scaled to add
         up to 1. A chart with more weight alarms sooner, at the expense of the others.
+
+    Attributes
+    ----------
+    design
+        The record that :func:`qcd.design_detector` leaves, else None. Another threshold drops it.
     """
 
     weights: Any = field(default=None, kw_only=True)
 
     form = "mean"
     allows_chart_thresholds = False
+    design: ClassVar[Any] = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -229,6 +235,10 @@ class MixtureSR(ChartDetector):
                     f"weights has {len(weights)} values, but needs {charts}: one per chart"
                 )
             self.set_fields(weights=tuple((weights / weights.sum()).tolist()))
+
+    def _set_threshold(self, alpha: float | None, log_threshold: Any) -> None:
+        super()._set_threshold(alpha, log_threshold)
+        vars(self).pop("design", None)
 
     def paper_log_threshold(self, alpha: float) -> float:
         """log B = log(1 / (rho alpha)), which guarantees PFA <= alpha."""

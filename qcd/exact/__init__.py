@@ -8,6 +8,7 @@ confirmed, a ValueError is raised. One CUSUM chart is also solved for Poisson an
 The run length of a two-sided CUSUM follows from those of its sides, and is as accurate as they are.
 """
 
+from qcd.exact.ceiling import efficiency_ceiling
 from qcd.exact.one_chart import (
     average_delay,
     average_run_length,
@@ -21,6 +22,7 @@ __all__ = [
     "OptimalRule",
     "average_delay",
     "average_run_length",
+    "efficiency_ceiling",
     "false_alarm_probability",
     "optimal_delay",
     "optimal_rule",

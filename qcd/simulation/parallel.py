@@ -1,7 +1,5 @@
 """Spreading fixed chunks of runs over threads or any executor."""
 
-import os
-import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator
@@ -14,7 +12,7 @@ from tqdm import tqdm
 
 from qcd import validation
 from qcd.simulation.chunk import Experiment, piloted, run_chunk
-from qcd.system import usable_cores
+from qcd.system import shows_progress, usable_cores
 from qcd.validation import Floats
 
 _IN_FLIGHT = 256  # enough for a cluster, and few enough that memory does not grow with the runs
@@ -52,7 +50,7 @@ def _collect(
 ) -> Floats:
     total = np.zeros(())
     chunks = _in_order(executor, task, experiment, runs, seed, in_flight)
-    bar = tqdm(total=runs, unit=" runs", delay=2, leave=False, disable=not _shows_progress())
+    bar = tqdm(total=runs, unit=" runs", delay=2, leave=False, disable=not shows_progress())
     with bar, closing(chunks):
         for size, future in chunks:
             if not isinstance(future, Future):
@@ -89,11 +87,3 @@ def _in_order(
     finally:
         for _, future in pending:
             future.cancel()
-
-
-def _shows_progress() -> bool:
-    """In a terminal or a notebook, unless QCD_PROGRESS is 0; anywhere if it is 1."""
-    setting = os.environ.get("QCD_PROGRESS")
-    if setting is not None:
-        return setting != "0"
-    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
