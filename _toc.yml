@@ -25,6 +25,7 @@ parts:
       - file: notebooks/21_smallest_grid
       - file: notebooks/22_mixture
       - file: notebooks/29_optimum
+      - file: notebooks/29b_design
       - file: notebooks/23_pruning
       - file: notebooks/24_comparison
       - file: notebooks/25_broken_assumptions

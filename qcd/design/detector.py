@@ -118,7 +118,8 @@ def design_detector(
         for trial in _trials(start, best.value[np.isin(sizes, guesses)], alpha, proved, search):
             tried.append(trial)
             bar.update()
-        detector: Any = MixtureSR(family, guesses, rho, alpha, weights=max(tried, key=itemgetter(0))[1])
+        _, weights = max(tried, key=itemgetter(0))
+        detector: Any = MixtureSR(family, guesses, rho, alpha, weights=weights)
         if not proved:
             detector = calibrated(detector, alpha, calibration)
         bar.update()

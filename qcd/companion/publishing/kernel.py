@@ -29,6 +29,7 @@ def kernel_environment(scratch: Path) -> dict[str, str]:
     return inherited | {
         "QCD_PROGRESS": "0",
         "QCD_RERUN_NOTE": "0",  # our own copies open with a fuller note
+        "QCD_CALLED_FROM": os.getcwd(),  # where a chapter looks for the reader's own module
         "IPYTHONDIR": str(scratch / "ipython"),
         "OPENBLAS_NUM_THREADS": "1",  # chapters already run side by side
     }

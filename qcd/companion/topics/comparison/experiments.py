@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from qcd import exact, theory
@@ -23,6 +24,14 @@ _SLOWEST_DRIFT = 0.02
 def has_drift(grid: ArrayLike, true: float, rho: float) -> bool:
     """Whether some chart climbs fast enough, at this true mean, for delays to be simulated."""
     return bool(theory.drift(GaussianMean(), grid, true, rho) > _SLOWEST_DRIFT)
+
+
+def by_procedure(race: pd.DataFrame, column: str = "delay") -> dict[str, Estimate]:
+    """One column of the table from ``qcd.compare``: an estimate over the sizes, for each name."""
+    return {
+        str(name): Estimate(rows[column].to_numpy(), rows[f"{column}_se"].to_numpy())
+        for name, rows in race.groupby("procedure", sort=False)
+    }
 
 
 def calibrated_delays(

@@ -1,0 +1,1 @@
+"""The designed mixture, and the ceiling that no rule passes."""
