@@ -15,11 +15,8 @@ from qcd.companion.publishing.in_page.cells import parameters_source, runnable_c
 from qcd.companion.publishing.in_page.execution import names_bound, run_cell
 from qcd.companion.publishing.parameters import default_parameters
 
-# Chapters that these tests pass over, until they have been revised.
-CHAPTERS_NOT_YET_REVISED = ("24", "25", "28", "29", "32")
-
 BOOK = Book.find()
-CHAPTERS = [path for path in BOOK.chapters if not path.name.startswith(CHAPTERS_NOT_YET_REVISED)]
+CHAPTERS = BOOK.chapters
 PROSE = [BOOK.root / "README.md", *sorted((BOOK.root / "book").glob("*.md"))]
 LIVE = sorted(Path(topics.__file__).parent.glob("*/live_*.*"))
 # The dark theme swaps light and dark, and not every reader can tell the hues apart.

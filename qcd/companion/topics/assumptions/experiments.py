@@ -96,5 +96,19 @@ def sweep(
     return Sweep(levels, {label: Response.of(each) for label, each in trials.items()}, runs)
 
 
+def from_estimates(
+    levels: Sequence[float], measured: Mapping[str, Sequence[tuple[Estimate, Estimate]]], runs: int
+) -> Sweep:
+    """A sweep from each detector's ``(PFA, ADD)`` at each level, with no run given up."""
+    responses = {}
+    for label, pairs in measured.items():
+        pfa, add = (stacked(each) for each in zip(*pairs, strict=True))
+        # ADD counts a false alarm as a delay of 0, and this chapter leaves such runs out.
+        kept = 1 - pfa.value
+        delay = Estimate(add.value / kept, np.hypot(add.se, add.value * pfa.se / kept) / kept, runs)
+        responses[label] = Response(pfa, delay, np.zeros(len(levels), dtype=np.int64))
+    return Sweep(levels, responses, runs)
+
+
 def _sentence(label: str) -> str:
     return label[:1].upper() + label[1:]

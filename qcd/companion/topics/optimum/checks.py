@@ -11,7 +11,7 @@ from qcd.exact import OptimalRule
 from qcd.families import Family
 
 _CLAIM = "optimum"
-PAPER = ([0.5483, 1.4517], 0.01, 0.01)  # Example III.6's charts, rho and alpha
+PAPER = ([0.5483, 1.4517], 0.01, 0.01)  # Example III.6's guesses and rho, and our alpha
 SOLVER_ERROR = 0.001  # what qcd.exact promises for two charts
 RISK_TOLERANCE, MESH_TOLERANCE, SIMULATION_RESOLUTION = 0.004, 0.002, 0.005
 
@@ -75,8 +75,12 @@ def lies_between(delays: Ladder, mixture: float) -> Check:
 def msr_is_close(delays: Ladder, grid: Sequence[float], rho: float, alpha: float) -> Check:
     finding = within(round(delays.excess, 1), 0.5, 1.5, runs=None, claimed=1)
     if (sorted(grid), rho, alpha) != PAPER:
-        finding = undecidable("the claim is about the paper's two charts, at ρ = α = 0.01")
-    tested = "On the paper's two charts, calibrated M-SR is 1 % above the optimum, when rounded."
+        finding = undecidable(
+            "the claim is about Example III.6's guesses as sizes, at ρ = α = 0.01"
+        )
+    tested = (
+        "With Example III.6's guesses as the sizes, calibrated M-SR is about 1 % above the optimum."
+    )
     return Check(_CLAIM, "one-per-cent", tested, finding, "M-SR's delay above the optimum, in %")
 
 
