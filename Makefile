@@ -41,6 +41,7 @@ site-to-test: .venv/installed
 
 bench: .venv/installed
 	$(INSTALL) --constraint requirements.lock --group bench
+	$(INSTALL) --constraint requirements.lock focus-cpt || echo "Timing changepoint-online in place of focus-cpt"
 	$(BIN)/python -m benchmarks
 
 # Rerun the chapters in place, after a change that moves their outputs.

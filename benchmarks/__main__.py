@@ -4,6 +4,7 @@ import argparse
 import platform
 from importlib.metadata import version
 
+from benchmarks.baselines import FOCUS
 from benchmarks.jobs import GROUPS
 from qcd.system import usable_cores
 
@@ -14,7 +15,7 @@ def main() -> None:
     groups = parser.parse_args().groups or list(GROUPS)
     if unknown := set(groups) - set(GROUPS):
         parser.error(f"no group is named {', '.join(sorted(unknown))}")
-    packages = ("numpy", "numba", "river", "changepoint-online")
+    packages = ("numpy", "numba", "river", FOCUS)
     machine = f"{platform.system()} {platform.machine()} with {usable_cores()} cores"
     print(f"Measured on {machine}, under Python {platform.python_version()},")
     print(", ".join(f"{name} {version(name)}" for name in packages) + ".")

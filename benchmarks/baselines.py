@@ -1,10 +1,15 @@
 """What the library is timed against."""
 
+from importlib.util import find_spec
+
 import numpy as np
 from changepoint_online import Focus, Gaussian
 from river.drift import PageHinkley
 
 import qcd
+
+# FOCuS in C++ is the fastest peer that we know, but it needs a compiler and Qhull to install.
+FOCUS = "focus-cpt" if find_spec("focus_cpt") else "changepoint-online"
 
 
 def numpy_delay(detector: qcd.MSR, true: float, runs: int, seed: int) -> qcd.Estimate:
@@ -41,6 +46,20 @@ def page_hinkley(samples: list[float]) -> None:
 
 
 def focus(samples: list[float]) -> None:
+    """Update FOCuS and read its statistic, for a Gaussian mean that is known to start at 0."""
+    (_compiled_focus if FOCUS == "focus-cpt" else _python_focus)(samples)
+
+
+def _compiled_focus(samples: list[float]) -> None:
+    import focus_cpt
+
+    detector = focus_cpt.Detector(type="univariate")
+    for sample in samples:
+        detector.update(sample)
+        detector.get_statistics(family="gaussian", theta0=0.0)
+
+
+def _python_focus(samples: list[float]) -> None:
     detector = Focus(Gaussian(loc=0.0))
     for sample in samples:
         detector.update(sample)

@@ -46,6 +46,27 @@ def simulation() -> Iterator[Row]:
     yield growth("eight alphas, 1e-1 to 1e-8", "1e-8 alone", eight, one, 1.3)
 
 
+def own_rule() -> Iterator[Row]:
+    grid, prior_term = np.array(FIVE_CHARTS.grid), -np.log1p(-FIVE_CHARTS.rho)
+
+    def step(r: np.ndarray, x: float) -> float:
+        largest = 0.0
+        for i, guess in enumerate(grid):
+            r[i] = (1 + r[i]) * np.exp(guess * (x - guess / 2) + prior_term)
+            largest = max(largest, r[i])
+        return largest
+
+    level = np.exp(FIVE_CHARTS.log_threshold)
+    written = qcd.Recursion(FIVE_CHARTS.family, step, [0] * len(grid), FIVE_CHARTS.rho, level)
+    own = partial(qcd.average_delay, written, 1.0, RUNS, seed=2, workers=1)
+    ours, theirs = delay(), own()
+    if abs(ours.value - theirs.value) > 4 * np.hypot(ours.se, theirs.se):
+        raise SystemExit(f"the Recursion's ADD is {theirs}, and the built-in's is {ours}")
+    yield growth("that ADD, with M-SR as a `Recursion`", "the built-in", own, delay, 5)
+    design = partial(qcd.design_detector, FIVE_CHARTS.family, (0.4, 2.8), 0.01, 1e-3, 1, workers=1)
+    yield growth("`design_detector`, 0.4 to 2.8, one core", "that ADD", design, delay, 100)
+
+
 def pruning() -> Iterator[Row]:
     for sources, n, target in ((3, 200_000, 20), (1000, 2000, 80)):
         x = noise(n, sources)
@@ -68,7 +89,7 @@ def streaming() -> Iterator[Row]:
     yield compare(job, "PageHinkley", ours, theirs, 10, per=len(x))
     samples = x[:50_000].tolist()
     update, focus = partial(feed, FIVE_CHARTS, samples), partial(baselines.focus, samples)
-    yield compare("`monitor.update`", "Focus", update, focus, 10, per=len(samples))
+    yield compare("`monitor.update`", "FOCuS", update, focus, 4, per=len(samples))
 
 
 def scipy_family() -> Iterator[Row]:
@@ -105,6 +126,7 @@ GROUPS = {
     group.__name__: group
     for group in (
         simulation,
+        own_rule,
         run_lengths,
         pruning,
         streaming,

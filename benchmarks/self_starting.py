@@ -34,8 +34,8 @@ def self_starting() -> Iterator[Row]:
         whole, job = partial(watch.log_statistic, x), f"{name} and six charts"
         yield compare(f"{job}, per sample", "PageHinkley", whole, page_hinkley, target, per=len(x))
         update, focus = partial(feed, watch, few), partial(baselines.focus, few)
-        yield compare(f"{job}, update", "Focus", update, focus, 3, per=len(few))
-    yield compare("`Watch.update`", "Focus", partial(feed_watch, few), focus, 1, per=len(few))
+        yield compare(f"{job}, update", "FOCuS", update, focus, 1.2, per=len(few))
+    yield growth("`Watch.update`, 50,000 times", "FOCuS", partial(feed_watch, few), focus, 2.5)
     ranks = qcd.SelfStarting(CHARTS, qcd.RankBaseline())
     long, short = partial(feed, ranks, listed[:500_000]), partial(feed, ranks, few)
     yield growth("ranks, ten times the updates", "50,000", long, short, 12)

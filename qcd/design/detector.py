@@ -50,9 +50,9 @@ def design_detector(
 
     Its *efficiency* at a size is the least possible ADD with that size known, divided by its own
     ADD. This chooses the guesses and the weights of a :class:`MixtureSR` to make the worst
-    efficiency high, and calibrates it to a PFA of ``alpha``. That takes a few seconds. The result's
-    ``design`` is a :class:`~qcd.design.Design`, and :func:`qcd.exact.efficiency_ceiling` says how
-    much better any rule could be.
+    efficiency high, and calibrates it to a PFA of ``alpha``. That takes a few seconds, and about
+    three times as long on counts. The result's ``design`` is a :class:`~qcd.design.Design`, and
+    :func:`qcd.exact.efficiency_ceiling` says how much better any rule could be.
 
     Parameters
     ----------

@@ -75,12 +75,8 @@ def lies_between(delays: Ladder, mixture: float) -> Check:
 def msr_is_close(delays: Ladder, grid: Sequence[float], rho: float, alpha: float) -> Check:
     finding = within(round(delays.excess, 1), 0.5, 1.5, runs=None, claimed=1)
     if (sorted(grid), rho, alpha) != PAPER:
-        finding = undecidable(
-            "the claim is about Example III.6's guesses as sizes, at ρ = α = 0.01"
-        )
-    tested = (
-        "With Example III.6's guesses as the sizes, calibrated M-SR is about 1 % above the optimum."
-    )
+        finding = undecidable("the claim is about Example III.6's guesses, at ρ = α = 0.01")
+    tested = "With Example III.6's guesses as sizes, calibrated M-SR is about 1 % above the best."
     return Check(_CLAIM, "one-per-cent", tested, finding, "M-SR's delay above the optimum, in %")
 
 

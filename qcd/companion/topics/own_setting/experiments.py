@@ -9,20 +9,16 @@ from typing import Any
 
 import numpy as np
 
+import qcd.families
 from qcd import renewal, validation
 from qcd.detectors import MSR, Detector, MixtureSR, ModifiedMSR, WindowedMSR
-from qcd.families import (
-    Bernoulli,
-    Exponential,
-    ExponentialFamily,
-    GaussianMean,
-    GaussianScale,
-    Poisson,
-)
+from qcd.families import ExponentialFamily
 from qcd.validation import Floats
 
 FAMILIES: dict[str, Any] = {
-    kind.__name__: kind for kind in (GaussianMean, GaussianScale, Exponential, Poisson, Bernoulli)
+    name: kind
+    for name, kind in vars(qcd.families).items()
+    if isinstance(kind, type) and ExponentialFamily in kind.__mro__[1:]
 }
 PROCEDURES: dict[str, Any] = {
     "M-SR": MSR,
