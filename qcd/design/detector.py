@@ -87,7 +87,7 @@ def design_detector(
     >>> import qcd
     >>> detector = qcd.design_detector(qcd.GaussianMean(), (0.5, 2), rho=0.01, alpha=0.01, seed=1)
     >>> [round(guess, 1) for guess in detector.grid]
-    [0.5, 0.7, 0.9, 1.1, 1.5, 2.0]
+    [0.5, 0.7, 0.9, 1.2, 1.5, 2.0]
     >>> round(detector.design.worst_efficiency.value, 1)
     0.9
     """

@@ -1,14 +1,19 @@
 """Calling Jupyter Book, and making its warnings readable."""
 
+import gc
 import io
 import os
 import re
 import warnings
-from contextlib import redirect_stderr
+import weakref
+from contextlib import AbstractContextManager, redirect_stderr
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import patch
 
 from jupyter_book.sphinx import build_sphinx
 from sphinx.util.console import strip_colors
+from sphinx_external_toc import collectors
 
 from qcd.companion.errors import PublishingError
 
@@ -17,10 +22,19 @@ UNKNOWN_TERM = re.compile(r"term not in glossary: (['\"])(.*)\1")
 GLOSSARY = re.compile(r"^```\{glossary\}$(.*?)^```$", re.DOTALL | re.MULTILINE)
 
 
+def _without_weak_proxies() -> AbstractContextManager[object]:
+    """sphinx-external-toc asks every object for its class, and a dead weak proxy raises."""
+
+    def get_objects() -> list[object]:
+        return [each for each in gc.get_objects() if type(each) not in weakref.ProxyTypes]
+
+    return patch.object(collectors, "gc", SimpleNamespace(get_objects=get_objects), create=True)
+
+
 def render(source: Path, html: Path, *, preview: bool = False) -> str:
     """Build `source` into `html` and return Sphinx's warnings."""
     source, log = source.resolve(), io.StringIO()
-    with redirect_stderr(log), warnings.catch_warnings():
+    with redirect_stderr(log), warnings.catch_warnings(), _without_weak_proxies():
         warnings.simplefilter("ignore")  # deprecations among the extensions, not about the book
         outcome = build_sphinx(
             source,

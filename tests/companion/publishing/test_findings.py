@@ -21,6 +21,7 @@ FALSIFIED = [
     ("21", {"interval": [1.0, 1.0], "runs": 20}, ["price-of-charts"]),
     ("22", {"grid_sizes": [3], "grid": [1.0], "runs": 800}, ["mixture-charts", "mixture-gain"]),
     ("23", {"grid": [1.0], "window": 20, "runs": 5}, ["live-starts", "cost-by-sources"]),
+    ("25", {"alpha": 0.5, "runs": 400}, ["broken-rho"]),
     ("26", {"trains": [5], "shift": 0.5, "runs": 20}, ["baseline-delay"]),
     ("30", {"smallest": 30.0, "largest": 40.0}, ["nile-training"]),
     ("31", {"alpha": 1e-200}, ["us-growth", "us-growth-choices"]),

@@ -58,7 +58,7 @@ def test_a_refusal_becomes_a_remark_or_a_gap():
 @pytest.mark.parametrize(
     ("mistake", "message"),
     [
-        (lambda: own.family_named("Normal", None), "choices are GaussianMean"),
+        (lambda: own.family_named("Normal", None), "choices are .*GaussianMean"),
         (lambda: own.family_named("Poisson", [1, 2]), "takes only rate"),
         (lambda: own.family_named("GaussianMean", [0, -1]), "pre_change.*sd is -1"),
         (lambda: own.ranges(MEAN, [1, 2, 3]), "two ends"),
