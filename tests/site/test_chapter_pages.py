@@ -1,5 +1,7 @@
 """How a chapter is laid out: the text is not interrupted, and the evidence is at hand."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -43,7 +45,7 @@ def test_every_check_gives_its_tolerance(article):
 @every_chapter
 def test_predict_then_run_has_the_code_and_its_solution_has_the_output(article):
     for exercise in article.select("div.exercise"):
-        if "Predict, then run" not in " ".join(exercise.text.split()):
+        if not re.search(r"(?i)predict\W+\w+\s+run\b", exercise.text):
             continue
         solution = exercise.find_next_sibling(class_="solution")
         assert not exercise.select(".cell_output")

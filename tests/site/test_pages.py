@@ -38,7 +38,7 @@ UNITS_PARTED_FROM_THEIR_NUMBERS = r"""() => {
   const texts = document.createTreeWalker(document.querySelector("article, main"), 4), parted = [];
   for (let text, range = new Range(); (text = texts.nextNode()); ) {
     if (text.parentElement.closest("pre, code, script, .qcd-live")) continue;
-    for (const pair of text.data.matchAll(/\d\s([nµm]?s|[MG]B|bytes|%)(?!\w)/g)) {
+    for (const pair of text.data.matchAll(/\d\s(([nµm]?s|[MG]B|bytes|%)(?!\w)|±\s\d)/g)) {
       range.setStart(text, pair.index), range.setEnd(text, pair.index + pair[0].length);
       if (new Set([...range.getClientRects()].map(box => box.top)).size > 1) parted.push(pair[0]);
     }

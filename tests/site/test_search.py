@@ -16,6 +16,7 @@ FIRST_RESULTS = {
     "qcd.run_length": [RUN_LENGTH],
     "erratum 4": ["book/errata.html#errata-4"],
     "qcd monitor": ["book/commands.html#qcd-monitor"],
+    "equation 27": ["book/claims.html#paper-eq-27"],
     "qcd sweep": ["book/commands.html"],
 }
 
@@ -48,6 +49,15 @@ def test_a_result_in_the_glossary_names_its_term_and_quotes_no_other(visit, site
     result = page.locator("ul.search a[href*=glossary]")
     expect(result).to_have_text(re.compile("> chart$"))
     expect(result).to_have_attribute("href", "book/glossary.html#term-chart")
+
+
+def test_an_excerpt_from_the_api_ends_before_the_next_entry(visit, site, pages):
+    page = visit("search.html?q=qcd+monitor")
+    result = page.locator("ul.search li:has(a[href$='#module-qcd.monitoring'])")
+    path = result.locator("a").get_attribute("href").partition("#")[0]
+    entry = pages[site / path].find(id="module-qcd.monitoring").find_next("dd")
+    expect(result.locator(".context")).to_contain_text("qcd monitor")
+    expect(result.locator(".context")).not_to_contain_text(entry.p.text[:30])
 
 
 def test_each_thing_with_a_name_or_a_number_is_the_first_result_for_it(visit, site, pages):

@@ -3,13 +3,15 @@
 The output stays in the solution, so the reader can run the code without seeing the answer.
 """
 
+import re
+
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx_exercise.nodes import is_exercise_node, solution_node
 
 from qcd.companion.publishing.in_page.cells import RUNNABLE_TAGS
 
-PROMPT = "Predict, then run"
+PROMPT = re.compile(r"predict,\s+(then|and)\s+run", re.IGNORECASE)
 RUNNABLE_CLASSES = {f"tag_{tag}" for tag in RUNNABLE_TAGS}
 
 
@@ -17,7 +19,7 @@ def move_code_to_exercises(app: Sphinx, doctree: nodes.document) -> None:
     exercises = {each["label"]: each for each in doctree.findall(is_exercise_node)}
     for solution in doctree.findall(solution_node):
         exercise = exercises.get(solution["target_label"])
-        if exercise is None or PROMPT not in " ".join(exercise.astext().split()):
+        if exercise is None or not PROMPT.search(exercise.astext()):
             continue
         question = exercise[-1]
         cells = [each for each in solution.findall(nodes.container) if "cell" in each["classes"]]

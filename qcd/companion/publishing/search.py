@@ -23,6 +23,8 @@ SCRIPT = "search-passages.js"
 # For the anchor of a numbered entry, the words that a reader may put before its number.
 NUMBERED = {"paper-eq": ("Equation", "eq", "eqn", ""), "errata": ("Erratum", "errata")}
 COMMANDS_PAGE = "book/commands"
+# An excerpt ends where one of these begins.
+NEW_SUBJECTS = (nodes.definition_list_item, nodes.field_list, addnodes.desc)
 
 
 @dataclass(frozen=True)
@@ -38,11 +40,12 @@ class Entry:
 
 
 class Page:
-    """A page's paragraphs as plain text, the span of them under each anchor, and its entries."""
+    """A page's paragraphs as plain text, the span of them that opens each anchor, and its entries."""
 
     def __init__(self, name: str, doctree: nodes.document) -> None:
         self.texts: list[str] = []
         self._spans: dict[nodes.Element, tuple[int, int]] = {}
+        self._new_subjects: list[int] = []
         self._read(doctree)
         self.anchors: dict[str, tuple[int, int]] = {}
         self.entries: list[Entry] = []
@@ -57,7 +60,9 @@ class Page:
             self.entries += self._commands(doctree)
 
     def _read(self, node: nodes.Element) -> None:
-        start = len(self.texts)
+        start, known = len(self.texts), len(self._new_subjects)
+        if isinstance(node, NEW_SUBJECTS):
+            self._new_subjects.append(start)
         if "realtype" in node:  # a theorem or the like, whose title has its number alone
             self.texts.append(f"{node['realtype'].title()} {_text(node[0])}".strip() + ".")
         elif isinstance(node, nodes.paragraph) and (text := " ".join(_text(node).split())):
@@ -67,7 +72,8 @@ class Page:
                 self._read(child)
         if isinstance(node, nodes.thead):  # the names of columns say nothing alone
             del self.texts[start:]
-        self._spans[node] = (start, len(self.texts))
+        ends = (index for index in self._new_subjects[known:] if index > start)
+        self._spans[node] = (start, next(ends, len(self.texts)))
 
     def _commands(self, doctree: nodes.document) -> Iterator[Entry]:
         """Each command of the page's first table, at its own section if it has one."""

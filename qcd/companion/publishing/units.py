@@ -1,4 +1,4 @@
-"""Keeping a number on one line with its unit, and with a sign such as ≥ before it."""
+"""Keeping a number on one line with its unit, its standard error, and a sign such as ≥ before it."""
 
 import re
 
@@ -6,7 +6,7 @@ from docutils import nodes
 from sphinx.application import Sphinx
 
 UNIT = r"(?:[nµm]?s|min|h|[kMG]i?B|bytes|px|dB|%)(?!\w)"
-BREAK = re.compile(rf"(?<=\d)\s(?={UNIT})|(?<=[≤≥≈]) (?=\d)")
+BREAK = re.compile(rf"(?<=\d)\s(?={UNIT}|±)|(?<=[≤≥≈±]) (?=\d)")
 VERBATIM = (nodes.literal, nodes.math, nodes.raw)
 
 
