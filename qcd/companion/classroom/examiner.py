@@ -100,11 +100,12 @@ def prepare(shell: Any, answers: Collection[str], printed: str, pid_file: str) -
     # An endless loop that prints, appends or writes must not fill the memory or the disk.
     sys.stderr = open(os.devnull, "w", encoding="utf-8", errors="replace")  # noqa: SIM115
     sys.stdout = open(printed, "a", buffering=1, encoding="utf-8", errors="replace")  # noqa: SIM115
-    with suppress(ImportError, ValueError, OSError):
+    if sys.platform != "win32":
         import resource
 
-        resource.setrlimit(resource.RLIMIT_FSIZE, (FILE_LIMIT, FILE_LIMIT))
-        resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_LIMIT, MEMORY_LIMIT))
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_FSIZE, (FILE_LIMIT, FILE_LIMIT))
+            resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_LIMIT, MEMORY_LIMIT))
     shell.ask_exit = lambda: None
     shell.InteractiveTB.set_mode("Minimal")
     shell.examiner = Examiner(shell.user_ns, answers, shell.transform_cell)

@@ -67,7 +67,8 @@ def _commit(book: Book) -> tuple[str | None, bool | None]:
 
     def git(*arguments: str) -> str:
         command = ["git", "--no-optional-locks", "-C", str(book.root), *arguments]
-        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+        output = subprocess.run(command, capture_output=True, check=True).stdout
+        return output.decode("utf-8", "replace").strip()
 
     try:
         return git("rev-parse", "HEAD"), bool(git("status", "--porcelain", "--untracked-files=no"))
