@@ -1,5 +1,6 @@
 """The Python examples in the README and in the book's prose pages run, and print what they show."""
 
+import csv
 import doctest
 import shlex
 from pathlib import Path
@@ -8,6 +9,10 @@ import pytest
 from markdown_it import MarkdownIt
 
 from qcd.cli import main
+from qcd.companion.book import Book
+from qcd.companion.display import harvest_checks, harvest_figures
+from qcd.companion.evidence.verdicts import count_outcomes
+from qcd.companion.notebooks import read_notebook
 
 ROOT = Path(__file__).parents[3]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -55,6 +60,19 @@ def test_the_readme_shows_what_the_monitor_prints(capsys, monkeypatch):
     command, shown = example.split("\n", 1)
     assert main(shlex.split(command)[2:]) == 0
     assert capsys.readouterr().out.startswith(shown)
+
+
+def test_the_reviewers_first_test_expects_what_its_chapter_gives():
+    # nbval shows that a run gives the saved outputs.
+    page = " ".join((ROOT / "book" / "reviewing.md").read_text(encoding="utf-8").split())
+    chapter = read_notebook(Book.find().chapter("figure_4"))
+    (table,) = (figure.csv for figure in harvest_figures(chapter) if figure.name == "figure-4")
+    header, *rows = csv.reader(table.splitlines())
+    _, delay, error, *_ = next(row for row in rows if row[0] == "0.01")
+    assert header[1] == "ADD M-SR, 3 charts"
+    assert f"`checks: {count_outcomes(harvest_checks(chapter))}`" in page
+    assert f"begin `0.01,{delay[:5]}`" in page
+    assert f"standard error, {float(error):.2f}." in page
 
 
 def test_a_wrong_example_is_noticed():
