@@ -34,7 +34,7 @@ window.addEventListener("load", async () => {
 // A number never breaks, but in a narrow table its standard error may go on the line below.
 document.addEventListener("DOMContentLoaded", () => {
   for (const cell of document.querySelectorAll("td.text-right > p")) {
-    const [, value, error] = cell.textContent.match(/^([^(]+ )(± .+)$/) ?? [];
+    const [, value, error] = cell.textContent.match(/^([^(]+\s)(±\s.+)$/) ?? [];
     if (value && !cell.children.length) cell.replaceChildren(value, document.createElement("wbr"), error);
   }
 });
