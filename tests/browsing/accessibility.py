@@ -21,11 +21,28 @@ EMPTY_THE_FORMULAS = """() => [...document.querySelectorAll("mjx-math")]
     e.style.cssText += `width: ${width}px; height: ${height}px; box-sizing: border-box`;
     e.replaceChildren();
   })"""
+# Contrast takes most of axe's time. Texts that are painted alike, in boxes that are painted alike
+# all the way up, have the same contrast, so axe is given two texts of each kind.
+SAMPLE_THE_CONTRASTS = r"""() => {
+  const paints = new Map([[null, ""]]), counts = {};
+  for (const e of document.querySelectorAll("*")) {
+    const { color, background, opacity, filter, font, position } = getComputedStyle(e);
+    const own = [e.tagName, color, background, opacity, filter, font, position];
+    const paint = `${paints.get(e.parentElement)} > ${own}`;
+    paints.set(e, paint);
+    const hasText = [...e.childNodes].some(n => n instanceof Text && /\w/.test(n.data));
+    const shows = hasText && e.checkVisibility({ visibilityProperty: true });
+    e.toggleAttribute("data-sampled", shows && (counts[paint] = (counts[paint] ?? 0) + 1) <= 2);
+  }
+  const selector = "[data-sampled], input, select, textarea";
+  axe.configure({ rules: [{ id: "color-contrast", selector }] });
+}"""
 # The results are passed as text, which Playwright carries much faster than objects.
 RUN = """async options => JSON.stringify((await axe.run(document, options)).violations)"""
 
 
 def _serious_violations(page, **options):
+    page.evaluate(SAMPLE_THE_CONTRASTS)
     # A page on disk may not fetch its own stylesheets again, which is what `preload` does.
     found = page.evaluate(RUN, {"resultTypes": ["violations"], "preload": False, **options})
     return [

@@ -55,7 +55,9 @@ AXE_ON_A_LAPTOP = {
     "book/errata.html",
     "book/guide.html",
 }
-assert set(PAGES) >= AXE_ON_A_PHONE | AXE_ON_A_LAPTOP
+# The theme writes the same menu on every page of a kind.
+MENU_ON_A_PHONE = {"book/index.html", "book/api.html", "notebooks/02_model.html", "search.html"}
+assert set(PAGES) >= AXE_ON_A_PHONE | AXE_ON_A_LAPTOP | MENU_ON_A_PHONE
 
 
 @pytest.mark.parametrize("path", PAGES)
@@ -73,17 +75,21 @@ def test_a_page_reads_on_a_phone_and_a_laptop(visit, path):
     assert page.evaluate(UNITS_PARTED_FROM_THEIR_NUMBERS) == []
     if path in AXE_ON_A_PHONE:
         assert serious_violations(page) == []
-
-    menu_entry = page.locator(".bd-sidebar-primary .bd-links a:visible").first
-    assert not menu_entry.count() or menu_entry.bounding_box()["x"] < 0
-    page.locator(".primary-toggle:visible").click()
-    menu_entry.click(trial=True)
-    page.keyboard.press("Escape")
+    if path in MENU_ON_A_PHONE:
+        check_that_the_menu_opens_only_when_asked(page)
 
     page.set_viewport_size(LAPTOP)
     assert page.evaluate(CODE_THAT_DOES_NOT_FIT) == []
     if path in AXE_ON_A_LAPTOP:
         assert serious_violations(page) == []
+
+
+def check_that_the_menu_opens_only_when_asked(page):
+    entry = page.locator(".bd-sidebar-primary .bd-links a:visible").first
+    assert not entry.count() or entry.bounding_box()["x"] < 0
+    page.locator(".primary-toggle:visible").click()
+    entry.click(trial=True)
+    page.keyboard.press("Escape")
 
 
 def check_that_it_fits_and_answers_the_keyboard(figure):
@@ -97,7 +103,7 @@ def check_that_it_fits_and_answers_the_keyboard(figure):
     assert figure.page.url == address
 
 
-def test_axe_notices_a_link_that_is_too_dark_for_the_dark_mode(visit):
+def test_axe_notices_one_link_that_is_too_dark_for_the_dark_mode(visit):
     page = visit("book/install.html")
-    page.add_style_tag(content="article a { color: #0f5ac4 !important; }")
+    page.locator("article p > a").last.evaluate("link => link.style.color = '#0f5ac4'")
     assert any(each.startswith("color-contrast:") for each in serious_violations(page))

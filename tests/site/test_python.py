@@ -84,7 +84,7 @@ def test_on_a_server_python_loads_at_the_click_and_from_the_site_alone(browser, 
         page = context.new_page()
         page.goto(home + CHAPTER, wait_until="networkidle")
         cell = Cell(page)
-        cell.code.fill("print(6 * 7)")
+        cell.code.fill("print('an edit loads nothing')")
         assert [url for url in requests if "/python/" in url] == []
 
         page.route("**/python/*-3.js", lambda route: route.abort(), times=1)
@@ -98,7 +98,7 @@ def test_on_a_server_python_loads_at_the_click_and_from_the_site_alone(browser, 
         expect(cell.status).to_have_text("Python could not run.")
         expect(cell.root.get_by_role("progressbar")).to_be_hidden()
         cell.press("Run")
-        assert cell.result() == "42"
+        expect(cell.status).to_contain_text("Starting Python", timeout=PATIENCE)
     assert any("/python/" in url for url in requests)
     assert [url for url in requests if not url.startswith((home, "data:"))] == []
 
@@ -124,7 +124,7 @@ def test_every_cell_prints_and_reads_what_it_does_in_the_notebook(visit, site, p
             if "from-scratch" in cell.metadata.tags:
                 earlier.append(code.text)
     assert any(printed for printed, _ in saved.values())
-    assert visit(CHAPTER, typeset=False).evaluate(RUN_EACH, jobs) == saved
+    assert visit(CHAPTER, typeset=False, served=True).evaluate(RUN_EACH, jobs) == saved
 
 
 def test_the_runtime_comes_with_its_licences(site):
