@@ -50,10 +50,8 @@ def test_predict_then_run_has_the_code_and_its_solution_has_the_output(article):
         solution = exercise.find_next_sibling(class_="solution")
         assert not exercise.select(".cell_output")
         assert not solution.select(".tag_runnable")
-        if exercise.select(".tag_runnable .cell_input"):
-            assert solution.select(".cell_output")
-        elif solution.select(".cell"):
-            assert "does not run in the page" in exercise.text
+        assert exercise.select(".tag_runnable .cell_input")
+        assert solution.select(".cell_output")
 
 
 def test_a_verdict_opens_the_checks_of_its_claim(visit):

@@ -22,25 +22,17 @@ def move_code_to_exercises(app: Sphinx, doctree: nodes.document) -> None:
         if exercise is None or not PROMPT.search(exercise.astext()):
             continue
         question = exercise[-1]
-        cells = [each for each in solution.findall(nodes.container) if "cell" in each["classes"]]
-        runnable = [cell for cell in cells if RUNNABLE_CLASSES.intersection(cell["classes"])]
-        for cell in runnable:
+        for cell in list(solution.findall(_is_runnable)):
             _, *outputs = cell.children
             del cell[1:]
             cell.parent.replace(cell, _as_answer(outputs))
             question += cell
-        if cells and not runnable:
-            question += _needs_the_library()
+
+
+def _is_runnable(node: nodes.Node) -> bool:
+    return isinstance(node, nodes.container) and not RUNNABLE_CLASSES.isdisjoint(node["classes"])
 
 
 def _as_answer(outputs: list[nodes.Node]) -> nodes.container:
     label = nodes.paragraph("", "The code in the exercise prints:")
     return nodes.container("", label, nodes.container("", *outputs, classes=["cell"]))
-
-
-def _needs_the_library() -> nodes.paragraph:
-    note = nodes.paragraph(classes=["qcd-elsewhere"])
-    note += nodes.Text("This code needs the library, so it does not run in the page. You can ")
-    note += nodes.reference("", "run the chapter yourself", refid="run-it-yourself")
-    note += nodes.Text(", or open the solution to see the result.")
-    return note

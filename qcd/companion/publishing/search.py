@@ -40,7 +40,7 @@ class Entry:
 
 
 class Page:
-    """A page's paragraphs as plain text, the span of them that opens each anchor, and its entries."""
+    """A page's paragraphs as plain text, those that open each anchor, and its entries."""
 
     def __init__(self, name: str, doctree: nodes.document) -> None:
         self.texts: list[str] = []

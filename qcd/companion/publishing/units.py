@@ -1,4 +1,4 @@
-"""Keeping a number on one line with its unit, its standard error, and a sign such as ≥ before it."""
+"""Keeping a number on one line with its unit, its standard error, and a sign such as ≥."""
 
 import re
 
