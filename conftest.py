@@ -1,9 +1,17 @@
 """Settings for every test, including the kernels that nbval starts."""
 
+import gc
 import os
 
 os.environ["QCD_PROGRESS"] = "0"
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# At its usual pace the garbage collector takes a tenth of the tests' time, mostly in looking again
+# through the imported modules and the collected tests.
+gc.set_threshold(20_000)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 def pytest_configure(config):
