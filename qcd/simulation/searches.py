@@ -5,6 +5,8 @@ import math
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from qcd.baselines import SelfStarting
 from qcd.change_times import ChangeTime, Fixed
 from qcd.detectors import Detector
@@ -59,11 +61,22 @@ class Search:
         else:
             curve = self._under_any_change(alpha, timing, start)
         if curve is None:
+            self._refuse_infinite_statistic()
             raise ValueError(
                 f"alpha is {alpha:g}, and {self.most:,} runs do not locate a threshold with that "
                 f"PFA. {advice}"
             )
         return self._solved(curve)
+
+    def _refuse_infinite_statistic(self) -> None:
+        """No threshold holds such a statistic back, so more runs would not help."""
+        noise = self.detector.sources.draw(np.random.default_rng(0), (PILOT_RUNS,), None)
+        values = self.detector.stream().advance(noise)
+        if (infinite := np.flatnonzero(values == np.inf)).size:
+            raise ValueError(
+                f"the statistic is infinite at time {infinite[0] + 1} of a path with no change, so "
+                "no threshold can limit its false alarms. Look for an overflow or a division by 0"
+            )
 
     def for_run_length(self, wanted: float) -> tuple[Estimate, Estimate]:
         """The threshold, and the ARL there."""

@@ -151,3 +151,12 @@ def test_the_estimate_is_the_same_on_any_number_of_cores():
     rule = Declaring(qcd.MSR(MEAN, [1.0], RHO, 0.1), log_threshold=math.log(1e3))
     one, two = (qcd.false_alarm_probability(rule, 11_000, 1, workers=n) for n in (1, 2))
     assert one == two and np.isfinite(one.value)
+
+
+def test_an_infinite_statistic_is_not_blamed_on_too_few_runs():
+    def step(state, x):
+        return state[0] + x
+
+    broken = qcd.Recursion(qcd.GaussianMean(), step, [np.inf], rho=0.1)
+    with pytest.raises(ValueError, match="infinite at time 1 of a path with no change"):
+        qcd.calibrate(broken, 1e-3, seed=1, runs=200)
