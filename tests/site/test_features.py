@@ -26,7 +26,8 @@ def downloaded(page, click):
 
 
 def downloaded_by_the_first_link_to_a_notebook(page):
-    link = page.locator("a[href$='.ipynb']").first
+    # Once the book has an address, its links to Binder and Colab end in .ipynb too.
+    link = page.locator("a[href$='.ipynb']:not([href^='https:'])").first
     return json.loads(downloaded(page, lambda: link.dispatch_event("click"))[1])
 
 
