@@ -63,7 +63,8 @@ def design_detector(
         the pre-change value. It must not hold that value, nor a change so large that the best
         delay is under a quarter of an observation.
     rho
-        The chance :math:`\rho` of a change at each observation, given that none has come.
+        The chance :math:`\rho` of a change at each observation, given that none has come. If in
+        doubt take a smaller one, as rarer changes raise the PFA.
     alpha
         The probability of a false alarm to allow.
     seed

@@ -30,7 +30,7 @@ def is_near_the_ceiling(
     tested = (
         f"For `{family}` from {interval[0]:g} to {interval[1]:g} at $\\alpha$ = {alpha:g}, the "
         "designed mixture's worst efficiency, at its guesses and between them, is below the ceiling"
-        + (f" by at most {MARGIN}." if is_claimed else ".")
+        + (f" by at most {MARGIN}, up to the error of the measurement." if is_claimed else ".")
     )
     return Check(_CLAIM, slug, tested, finding, "the ceiling minus the worst efficiency")
 

@@ -11,14 +11,11 @@ from qcd.estimate import Estimate
 def under_the_ceiling(
     sizes: Sequence[float], efficiencies: Mapping[str, Estimate], ceiling: float
 ) -> Figure:
-    """``efficiencies`` holds M-SR, the plain mixture and the designed one, in that order."""
+    """``efficiencies`` holds M-SR proved and calibrated, then the plain and designed mixtures."""
     fig, ax = style.new_figure(height=4.2)
-    mixture = style.series_style("mixture")
-    looks = [
-        style.series_style("M-SR"),
-        mixture | {"linestyle": "--", "markerfacecolor": "white", "linewidth": 1.2},
-        mixture | {"linewidth": 2.4},
-    ]
+    msr, mixture = style.series_style("M-SR"), style.series_style("mixture")
+    proved = {"linestyle": "--", "markerfacecolor": "white", "linewidth": 1.2}
+    looks = [msr | proved, msr, mixture | proved, mixture | {"linewidth": 2.4}]
     for (label, efficiency), look in zip(efficiencies.items(), looks, strict=True):
         style.draw_estimates(ax, sizes, efficiency, label, **look)
     ax.axhline(ceiling, color=style.BLACK, linestyle=":", linewidth=1.5, label="ceiling")
