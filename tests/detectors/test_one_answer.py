@@ -215,7 +215,6 @@ def test_an_override_that_no_measurement_calls_is_warned_of(detector):
         (qcd.Bernoulli(1e-6), [1], False),
         (qcd.ScipyFamily(MEAN.distribution(250), MEAN.distribution), [-1, 1], True),
     ],
-    ids=str,
 )
 def test_a_grid_that_is_absurdly_far_away_is_warned_of(family, grid, is_distant, recwarn):
     qcd.CUSUM(family, grid, 5)
