@@ -6,11 +6,17 @@ from playwright.sync_api import expect
 
 pytestmark = pytest.mark.usefixtures("runtime")
 CHAPTER = "notebooks/03e_figure_1.html"
-FIGURES = """() => [...document.querySelectorAll(".qcd-live")].map(live => [
-  [...live.querySelectorAll("input, select")].map(e => e.type === "checkbox" ? e.checked : e.value),
-  live.querySelector(".qcd-readout").textContent,
-  live.querySelector(".qcd-plot").innerHTML,
-])"""
+# A figure is redrawn in the frame after its size is known, so let that frame pass.
+FIGURES = """async () => {
+  await document.fonts.ready;
+  for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+  return [...document.querySelectorAll(".qcd-live")].map(live => [
+    [...live.querySelectorAll("input, select")]
+      .map(e => e.type === "checkbox" ? e.checked : e.value),
+    live.querySelector(".qcd-readout").textContent,
+    live.querySelector(".qcd-plot").innerHTML,
+  ]);
+}"""
 
 
 @pytest.mark.parametrize("served", [False, True], ids=["from disk", "served"])
