@@ -35,11 +35,15 @@ def feed(detector: qcd.MSR | qcd.WindowedMSR, samples: list[float] | np.ndarray)
         monitor.update(sample)
 
 
+def require_the_same_delay(rival: str, theirs: qcd.Estimate) -> None:
+    ours = delay()
+    if abs(ours.value - theirs.value) > 4 * np.hypot(ours.se, theirs.se):
+        raise SystemExit(f"{rival}'s ADD is {theirs}, and the library's is {ours}")
+
+
 def simulation() -> Iterator[Row]:
     baseline = partial(baselines.numpy_delay, FIVE_CHARTS, 1.0, RUNS, seed=2)
-    ours, theirs = delay(), baseline()
-    if abs(ours.value - theirs.value) > 4 * np.hypot(ours.se, theirs.se):
-        raise SystemExit(f"the baseline's ADD is {theirs}, and the library's is {ours}")
+    require_the_same_delay("the baseline", baseline())
     yield compare("ADD, five charts, 100,000 runs, one core", "NumPy", delay, baseline, 8)
     yield compare("the same on two cores", "one core", partial(delay, workers=2), delay, 1.7)
     eight, one = partial(delay, alphas=np.logspace(-1, -8, 8)), partial(delay, alphas=[1e-8])
@@ -59,9 +63,7 @@ def own_rule() -> Iterator[Row]:
     level = np.exp(FIVE_CHARTS.log_threshold)
     written = qcd.Recursion(FIVE_CHARTS.family, step, [0] * len(grid), FIVE_CHARTS.rho, level)
     own = partial(qcd.average_delay, written, 1.0, RUNS, seed=2, workers=1)
-    ours, theirs = delay(), own()
-    if abs(ours.value - theirs.value) > 4 * np.hypot(ours.se, theirs.se):
-        raise SystemExit(f"the Recursion's ADD is {theirs}, and the built-in's is {ours}")
+    require_the_same_delay("the Recursion", own())
     yield growth("that ADD, with M-SR as a `Recursion`", "the built-in", own, delay, 5)
     design = partial(qcd.design_detector, FIVE_CHARTS.family, (0.4, 2.8), 0.01, 1e-3, 1, workers=1)
     yield growth("`design_detector`, 0.4 to 2.8, one core", "that ADD", design, delay, 100)

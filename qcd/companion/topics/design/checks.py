@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
-from qcd.companion.evidence import Check, agrees, all_of, at_most, within
+from qcd.companion.evidence import Check, agrees, all_of, within
+from qcd.companion.evidence.rules import MIN_RUNS
+from qcd.companion.topics.mixture.checks import counted_within_alpha
 from qcd.detectors import Detector
 from qcd.estimate import Estimate
 from qcd.evaluation import false_alarm_probability
@@ -44,7 +46,7 @@ def spends_the_budget(
     target = Estimate(1.0, detector.calibration.log_threshold.se)
     estimated = false_alarm_probability(detector, runs, seed) / alpha
     findings = {"estimated": agrees(estimated, target, runs=runs, resolution=0.05)}
-    if (many := 10 * runs) * alpha >= 200:
+    if (many := 10 * runs) * alpha >= MIN_RUNS:
         counted = false_alarm_probability(detector, many, seed, method="count") / alpha
         findings["counted"] = agrees(counted, target, runs=int(many * alpha), resolution=0.25)
     tested = (
@@ -55,10 +57,7 @@ def spends_the_budget(
 
 
 def weights_keep_the_bound(mixture: Detector, runs: int, seed: int) -> Check:
-    """Counted at budgets of 0.1 and 0.01, since the posterior estimator rests on the same proof."""
-    alphas = [0.1, 0.01]
-    counted = false_alarm_probability(mixture, runs, seed, alphas=alphas, method="count")
-    finding = at_most(counted / alphas, 1, runs=int(runs * min(alphas)))
+    finding = counted_within_alpha(mixture, runs, seed)
     tested = (
         r"With the designed weights and the threshold $1/(\rho\alpha)$, the counted PFA over "
         r"$\alpha$ is at most 1, for $\alpha$ = 0.1 and 0.01."

@@ -5,8 +5,16 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.special import logsumexp
 
-from qcd.companion.evidence import Check, all_of, at_most, identical, on_every_path, undecidable
-from qcd.detectors import MSR, MixtureSR
+from qcd.companion.evidence import (
+    Check,
+    Finding,
+    all_of,
+    at_most,
+    identical,
+    on_every_path,
+    undecidable,
+)
+from qcd.detectors import MSR, Detector, MixtureSR
 from qcd.evaluation import false_alarm_probability
 from qcd.simulation.paths import sample_path
 from qcd.validation import Floats
@@ -32,13 +40,16 @@ def is_the_posterior(mixtures: Mapping[str, MixtureSR], seed: int) -> Check:
     )
 
 
-def keeps_alpha(mixtures: Mapping[str, MixtureSR], runs: int, seed: int) -> Check:
+def counted_within_alpha(mixture: Detector, runs: int, seed: int) -> Finding:
     """Counted, since the posterior estimator rests on the very identity that the proof uses."""
-    findings, alphas = {}, np.array(COUNTED_ALPHAS)
-    for name, mixture in mixtures.items():
-        pfa = false_alarm_probability(mixture, runs, seed, alphas=alphas, method="count")
-        expected_at_the_bound = int(runs * alphas.min())
-        findings[name] = at_most(pfa / alphas, 1, runs=expected_at_the_bound)
+    alphas = np.array(COUNTED_ALPHAS)
+    pfa = false_alarm_probability(mixture, runs, seed, alphas=alphas, method="count")
+    expected_at_the_bound = int(runs * alphas.min())
+    return at_most(pfa / alphas, 1, runs=expected_at_the_bound)
+
+
+def keeps_alpha(mixtures: Mapping[str, MixtureSR], runs: int, seed: int) -> Check:
+    findings = {name: counted_within_alpha(each, runs, seed) for name, each in mixtures.items()}
     tested = (
         r"With the threshold $1/(\rho\alpha)$, the counted PFA of the mixture over $\alpha$ is at "
         r"most 1, for $\alpha$ = 0.1 and 0.01."
