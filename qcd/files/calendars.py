@@ -5,12 +5,13 @@ They are known by their names and their first rows together. Either alone could 
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from qcd.files import numerals
 from qcd.files.layout import list_names
 from qcd.files.text import fold
 
@@ -37,6 +38,12 @@ _CLOCKS = re.compile(
 )
 _COUNTERS = re.compile(
     r"(\w+ )?(id|seq|sequence|no|nr|num|number)|rec(ord)?(no)?|row|line|index|idx|sample|step|scan"
+)
+_DURATIONS = re.compile(
+    r"duration|dauer|dur[ée]e|duraci[óo]n|latency|\b(delay|wait|took|length)\b"
+    r"|time (taken|spent|on)\b"
+    r"|\b(run|response|processing|handle|handling|waiting|talk|hold|cycle|lead|lap|build|load"
+    r"|avg|average|mean|median) ?time"
 )
 _RECORDS = re.compile(r"id|rec(ord)?( ?(id|no|nr|num|number))?")
 
@@ -92,6 +99,18 @@ def may_hold_dates(names: Sequence[str], columns: Sequence[int]) -> list[int]:
 
 def names_a_time(name: str) -> bool:
     return any(re.fullmatch(pattern, _words(name)) for pattern in (_STAMPS, _CLOCKS, _YEAR))
+
+
+def holds_durations(name: str, first: Iterable[str]) -> bool:
+    """Whether cells such as 00:01:40 measure something, and do not tell the time of day."""
+    cells = [cell for cell in first if not numerals.is_missing(cell)]
+    seconds = [numerals.in_seconds(c).replace(",", ".") for c in cells if numerals.is_duration(c)]
+    return 2 * len(seconds) > len(cells) and measures_time(name, np.array(seconds, dtype=float))
+
+
+def measures_time(name: str, first: np.ndarray) -> bool:
+    """Whether the name is that of a duration, and the `first` values do not run as a clock does."""
+    return bool(_DURATIONS.search(_words(name))) and not _runs_one_way(first)
 
 
 def _bridged(values: Sequence[float]) -> np.ndarray:

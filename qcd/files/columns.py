@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from qcd.files import numerals
-from qcd.files.calendars import Bookkeeping, bookkeeping, may_hold_dates
+from qcd.files.calendars import Bookkeeping, bookkeeping, holds_durations, may_hold_dates
 from qcd.files.cells import Cells
 from qcd.files.labels import date_formats
 from qcd.files.layout import Layout, find_columns, list_names, quote
@@ -47,7 +47,8 @@ def choose(
 ) -> Choice:
     """What each column is for.
 
-    With `every`, the default is every column whose first rows are numbers, truth values or blank.
+    With `every`, the default is every column whose first rows are numbers, truth values, durations
+    or blank.
     """
     if not layout.sample:
         raise ValueError("there are no rows of data under the header")
@@ -55,7 +56,11 @@ def choose(
     labelled, grouped = _one(layout, index, "--index"), _one(layout, group, "--group")
     chosen = [i for name in wanted for i in find_columns(name, layout.names)]
     others = [i for i in range(len(layout.names)) if i not in labelled + grouped]
-    tests = [layout.is_numeric] + [layout.is_blank, layout.is_true_or_false] * every
+
+    def is_duration(column: int) -> bool:
+        return holds_durations(layout.names[column], layout.cells(column))
+
+    tests = [layout.is_numeric] + [layout.is_blank, layout.is_true_or_false, is_duration] * every
     numeric = [i for i in others if any(test(i) for test in tests)]
     aside = bookkeeping(layout.names, {i: layout.numbers(i) for i in numeric})
     left = [i for i in others if i not in numeric + chosen]

@@ -9,7 +9,13 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 
 from qcd.files import numerals
-from qcd.files.calendars import bookkeeping, calendar_times, may_hold_dates
+from qcd.files.calendars import (
+    bookkeeping,
+    calendar_times,
+    holds_durations,
+    may_hold_dates,
+    measures_time,
+)
 from qcd.files.columns import DECIDING_ROWS, place
 from qcd.files.groups import looks_long
 from qcd.files.labels import are_numbers, as_times
@@ -72,13 +78,17 @@ def _numbers(name: str, column: pd.Series, codes: Collection[str]) -> np.ndarray
     """A column's values, or None if it is not mostly numbers. Text among numbers is refused."""
     if column.dtype.kind in "biuf" or infer_dtype(column) == "boolean":
         return column.to_numpy(dtype=float, na_value=np.nan)
-    if column.dtype.kind in "mM" or isinstance(column.dtype, pd.CategoricalDtype):
+    if column.dtype.kind == "m":
+        seconds = column.dt.total_seconds().to_numpy(dtype=float, na_value=np.nan)
+        return seconds if measures_time(name, seconds[:DECIDING_ROWS]) else None
+    if column.dtype.kind == "M" or isinstance(column.dtype, pd.CategoricalDtype):
         return None
     texts = column.astype(object).where(column.notna(), "")
     cells = np.array([str(cell).strip() for cell in texts], dtype=np.dtypes.StringDType())
     cells = numerals.without_codes(cells, codes)
     filled = cells[cells != ""]
-    if not numerals.are_mostly_numbers(filled[:: len(filled) // SAMPLE_ROWS + 1]):
+    is_numeric = numerals.are_mostly_numbers(filled[:: len(filled) // SAMPLE_ROWS + 1])
+    if not (is_numeric or holds_durations(name, cells[:DECIDING_ROWS])):
         return None
     bare = numerals.undecorated(cells)
     values = numerals.to_numbers(

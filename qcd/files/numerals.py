@@ -46,6 +46,7 @@ _TRIMMINGS = re.compile(
 _UNREAD_FORMS = re.compile(
     r"(\d[\d.]*\s?(d|h|m|min|s|sec|ms)\s?){2,}|-?\d\d?(,\d\d)+,\d{3}(\.\d+)?"
 )
+_DURATION = re.compile(r"(?:(\d+):(?=[0-5]\d:))?(\d+):([0-5]\d)([.,]\d+)?")
 _TRUTH_VALUES = {"false": "0", "true": "1", "no": "0", "yes": "1"}
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
 _BLOCK = 1 << 14
@@ -95,6 +96,19 @@ def are_mostly_numbers(cells: Iterable[str]) -> bool:
     return 2 * sum(votes) > len(votes)
 
 
+def is_duration(cell: str) -> bool:
+    """Whether the cell reads h:mm:ss or m:ss. A time of day looks the same."""
+    return bool(_DURATION.fullmatch(cell))
+
+
+def in_seconds(cell: str) -> str:
+    """A duration as a numeral, with the decimal mark that it had. Other cells stay as they are."""
+    if (match := _DURATION.fullmatch(cell)) is None:
+        return cell
+    hours, minutes, seconds, fraction = match.groups("")
+    return f"{3600 * int(hours or 0) + 60 * int(minutes) + int(seconds)}{fraction}"
+
+
 def without_codes(cells: np.ndarray, codes: Collection[str]) -> np.ndarray:
     """A column with blanks for the texts that the user has said stand for a missing value."""
     for code in codes:
@@ -112,10 +126,15 @@ def missing_advice(cells: Iterable[str]) -> str:
 
 
 def undecorated(cells: np.ndarray) -> np.ndarray:
-    """A column without a unit that all its values share, and with true and false as 1 and 0."""
+    """A column without a unit that all its values share.
+
+    True and false become 1 and 0, and durations such as 00:01:40 become seconds.
+    """
     first = next((cell for cell in cells if not (is_missing(cell) or has_failed(cell))), "")
     if first.casefold() in _TRUTH_VALUES:
         return np.array([_TRUTH_VALUES.get(c.casefold(), c) for c in cells], dtype=cells.dtype)
+    if is_duration(first) and not any(map(is_number, cells)):
+        return np.array([*map(in_seconds, cells)], dtype=cells.dtype)
     unit = unit_of(first)
     # Among percentages, a bare 0.04 may mean 4 %, so such a column is left to be refused.
     if not unit or any(map(is_number, cells[~contains(cells, unit)])):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from qcd.files import read_table
 from qcd.monitoring import monitor
 
 ROW = np.arange(200)
@@ -267,3 +268,38 @@ def test_a_measurement_with_the_name_of_a_time_is_watched(x, rng):
     assert monitor(table).table.names == ["time", "hour", "index"]
     table = pd.DataFrame({"year": 2025, "sec": rng.poisson(5, len(x)), "x": x})
     assert monitor(table).table.names == ["sec", "x"]
+
+
+def on_a_stopwatch(seconds):
+    return [f"{each // 3600:02}:{each // 60 % 60:02}:{each % 60:02}" for each in seconds]
+
+
+@BOTH
+@pytest.mark.parametrize("name", ["Duration", "avg_response_time"])
+def test_a_change_in_a_duration_is_not_passed_over(command, x, rng, source, name):
+    lengths = on_a_stopwatch((40 * x).astype(int))  # from over an hour to under one
+    content = csv(day=DAYS, calls=rng.normal(size=len(ROW)), **{name: lengths})
+    assert changes(command(f"{source} --index day --json", content)) == [(name, "2025-05-31")]
+
+
+@pytest.mark.parametrize(
+    ("cell", "seconds"),
+    [("00:01:40", 100), ("1:40", 100), ("75:00", 4500), ("26:00:01.25", 93601.25)],
+)
+def test_a_duration_is_read_in_seconds_if_its_column_is_named(tmp_path, cell, seconds):
+    (tmp_path / "data.csv").write_text(csv([0, 1], x=[1, 2], t=[cell, "0:07"]), encoding="utf-8")
+    assert read_table(tmp_path / "data.csv", "t").values.ravel().tolist() == [seconds, 7]
+
+
+@pytest.mark.parametrize("form", [on_a_stopwatch, lambda each: pd.to_timedelta(each, unit="s")])
+def test_a_frame_tells_a_duration_from_a_time_of_day(x, rng, form):
+    clocks = {"run time": form(60 * ROW), "opened": form(rng.integers(86_400, size=len(ROW)))}
+    result = monitor(pd.DataFrame({"duration": form(x.astype(int))} | clocks, DAYS))
+    assert result.table.names == ["duration"]
+    assert result.table.values[:, 0].tolist() == x.astype(int).tolist()
+
+
+def test_a_duration_among_bare_numbers_is_refused(command, x):
+    lengths = [*on_a_stopwatch(x[:-1].astype(int)), "45"]  # seconds, or minutes?
+    outcome = command("data.csv --index day", csv(day=DAYS, x=x, duration=lengths))
+    assert outcome.code == 2 and "'duration'" in outcome.err
