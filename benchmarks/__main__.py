@@ -23,7 +23,7 @@ def main() -> None:
     for group in groups:
         for row in GROUPS[group]():
             target = f"{'≤' if row.at_most else '≥'} {row.target:g}{row.unit}"
-            result = f"{row.measured:.3g}{row.unit}"
+            result = f"{row.measured:.3g}{row.unit} {row.sense}".rstrip()
             result = result if row.met else f"**{result}, missed**"
             cells = row.job, row.against, row.detail, result, target
             print(f"| {' | '.join(cells)} |", flush=True)

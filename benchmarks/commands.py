@@ -32,6 +32,6 @@ def commands() -> Iterator[Row]:
     job, smaller = "`qcd monitor`, a million rows", "a tenth of the rows"
     for against, other, target in (("`qcd detect`", detect, 2), (smaller, tenth, 12)):
         detail = f"{duration(million)}, {duration(other)}"
-        yield Row(job, against, million / other, target, detail, at_most=True)
+        yield Row(job, against, million / other, target, detail, at_most=True, sense="as long")
     detail = f"{large:.3g} MB, {small:.3g} MB"
-    yield Row(f"{job}: memory", smaller, large / small, 12, detail, at_most=True)
+    yield Row(f"{job}: memory", smaller, large / small, 12, detail, at_most=True, sense="as much")

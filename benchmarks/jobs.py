@@ -103,11 +103,13 @@ def scipy_family() -> Iterator[Row]:
 
 
 def scaling() -> Iterator[Row]:
-    yield growth("ten times the runs", "100,000", partial(delay, runs=10 * RUNS), delay, 12)
+    yield growth(
+        "ADD from a million runs", "100,000 runs", partial(delay, runs=10 * RUNS), delay, 12
+    )
     long, usual = (partial(FIVE_CHARTS.log_statistic, noise(n)) for n in (10**7, 10**6))
-    yield growth("ten times the observations", "1,000,000", long, usual, 12)
+    yield growth("five charts, ten million observations", "a million", long, usual, 12)
     many, few = (partial(windowed(n).log_statistic, noise(2000, n)) for n in (10_000, 1000))
-    yield growth("ten times the sources", "1,000", many, few, 12)
+    yield growth("pruned, 10,000 sources", "1,000 sources", many, few, 12)
 
 
 def memory() -> Iterator[Row]:
@@ -115,13 +117,18 @@ def memory() -> Iterator[Row]:
     peak = peak_megabytes(lambda: windowed(10_000).log_statistic(changed))
     yield Row("memory, 10,000 sources, full window", "", peak, 200, "", at_most=True, unit=" MB")
     stream = 2 * noise(50_000, 3)
-    for job, large, usual in (
-        ("runs", partial(delay, runs=10 * RUNS), delay),
-        ("stream", partial(feed, windowed(3), stream), partial(feed, windowed(3), stream[:5000])),
+    for job, against, large, usual in (
+        ("ADD from a million runs", "100,000 runs", partial(delay, runs=10 * RUNS), delay),
+        (
+            "windowed monitor, 50,000 rows",
+            "5,000 rows",
+            partial(feed, windowed(3), stream),
+            partial(feed, windowed(3), stream[:5000]),
+        ),
     ):
         more, less = peak_megabytes(large), peak_megabytes(usual)
         detail = f"{more:.2g} MB, {less:.2g} MB"
-        yield Row(f"memory, ten times the {job}", "the usual", more / less, 1.5, detail, True)
+        yield Row(f"memory, {job}", against, more / less, 1.5, detail, True, sense="as much")
 
 
 GROUPS = {

@@ -22,6 +22,7 @@ class Row:
     detail: str
     at_most: bool = False
     unit: str = "×"
+    sense: str = ""  # which way a ratio is to be read
 
     @property
     def met(self) -> bool:
@@ -63,11 +64,11 @@ def compare(job: str, against: str, ours: Job, theirs: Job, target: float, per: 
     """How many times as fast ours is."""
     mine, other = typical_times(ours, theirs)
     detail = f"{duration(mine / per)}, {duration(other / per)}"
-    return Row(job, against, other / mine, target, detail)
+    return Row(job, against, other / mine, target, detail, sense="as fast")
 
 
 def growth(job: str, against: str, large: Job, usual: Job, target: float) -> Row:
     """How many times as long the large job takes."""
     long, short = typical_times(large, usual)
     detail = f"{duration(long)}, {duration(short)}"
-    return Row(job, against, long / short, target, detail, at_most=True)
+    return Row(job, against, long / short, target, detail, at_most=True, sense="as long")

@@ -25,4 +25,4 @@ def run_lengths() -> Iterator[Row]:
         chart = kind(qcd.GaussianMean(), 1.0, log_threshold)
         ours, panels = partial(solve, chart), partial(solve_on_panels, chart)
         job = f"exact run length, {kind.__name__}"
-        yield compare(job, "polynomials on panels", ours, panels, 3, per=_CALLS)
+        yield compare(job, "the general solver", ours, panels, 3, per=_CALLS)

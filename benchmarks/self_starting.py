@@ -38,6 +38,6 @@ def self_starting() -> Iterator[Row]:
     yield growth("`Watch.update`, 50,000 times", "FOCuS", partial(feed_watch, few), focus, 2.5)
     ranks = qcd.SelfStarting(CHARTS, qcd.RankBaseline())
     long, short = partial(feed, ranks, listed[:500_000]), partial(feed, ranks, few)
-    yield growth("ranks, ten times the updates", "50,000", long, short, 12)
+    yield growth("ranks, 500,000 updates", "50,000 updates", long, short, 12)
     peak = peak_megabytes(partial(feed, ranks, listed[:200_000])) * 1e6 / 200_000
     yield Row("memory of a rank monitor, per row", "", peak, 110, "", at_most=True, unit=" bytes")

@@ -28,7 +28,7 @@ def mixture_cost() -> Iterator[Row]:
     table = partial(paper.log_statistic, *few.args)
     job = "mixture, 1,000 sources, per observation"
     yield compare(job, "the table, m = 200", few, table, 1, per=n)
-    yield growth("mixture, ten times the sources", "1,000", many, few, 12)
+    yield growth("mixture, 10,000 sources", "1,000 sources", many, few, 12)
 
 
 def mixture_delay() -> Iterator[Row]:
