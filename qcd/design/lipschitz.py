@@ -44,7 +44,7 @@ def lipschitz_grid(
     *,
     constant: float | None = None,
 ) -> np.ndarray:
-    r"""The evenly spaced grid of Section III-C.
+    r"""An evenly spaced grid that follows the Lipschitz rule of Section III-C.
 
     Its charts are the midpoints of equal cells no longer than :math:`c \epsilon / K`. Here
     :math:`c` is the least value of :math:`D(f, g) - \log(1 - \rho)` on the range, and :math:`K` is
